@@ -1,0 +1,1 @@
+"""musterd staffs a stream of tasks."""

@@ -1,0 +1,3 @@
+from musterd.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Reads events, publishes outputs, commits and recovers: on Kafka or on files."""

@@ -1,0 +1,90 @@
+"""Everything that musterd publishes."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+Status = Literal[
+    "assigned", "partial", "unassignable", "waiting", "refused", "expired", "cancelled", "roster"
+]
+
+
+class Member(Struct, gc=False):
+    """One person on a team, and the skills they are there for."""
+
+    worker: str
+    role: Literal["staff", "outsourced"]
+    skills: list[str]
+
+
+class Cost(Struct, gc=False):
+    """What one record adds to the ledger. A revision's refund is negative."""
+
+    hiring: float
+    salary: float
+    outsourcing: float
+
+
+class Reason(Struct, omit_defaults=True, gc=False):
+    """Why somebody was hired or fired, or why a task is not fully staffed."""
+
+    action: Literal["hire", "fire", "unstaffed", "revise"]
+    code: str
+    worker: str | None = None
+    figures: dict[str, float] | None = None
+
+
+class Assignment(Struct, omit_defaults=True, gc=False):
+    """One decision. `seq` counts a pool's records from 1. `task` is null where the status is `roster`.
+
+    A later record for the same task has a higher `revision` and replaces the team.
+    """
+
+    v: int
+    pool: str
+    seq: int
+    task: str | None
+    status: Status
+    team: list[Member]
+    uncovered: list[str]
+    hired: list[str]
+    fired: list[str]
+    cost: Cost
+    revision: int = 0
+    score: float | None = None
+    reasons: list[Reason] | None = None
+    figures: dict[str, float] | None = None
+
+
+class Totals(Struct, kw_only=True):
+    """A pool's running totals, up to and including its record number `seq`."""
+
+    v: int
+    pool: str
+    seq: int
+    staffing: str
+    team: str
+    cost: Cost
+    total_cost: float
+    tasks: dict[str, int]
+    """Records about tasks, by status: a task that waits and is then staffed counts under both."""
+    hires: int
+    fires: int
+    workers: int
+    staff: int
+    teams: int
+    team_members: int
+    max_load: float
+    mean_load: float
+    waiting: int
+    open: int
+    shadows: dict[str, float]
+    """What other policies would have cost so far; `always-outsource` is never hiring."""
+
+
+class Refusal(Struct):
+    """The engine turned an event down and changed nothing. `index` is its place in the batch."""
+
+    index: int
+    code: str
+    reason: str

@@ -1,0 +1,97 @@
+"""The settings that shape decisions. They are part of a pool's state."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from musterd_schemas.grouping import GroupingSettings
+from musterd_schemas.quality import QualitySettings
+from musterd_schemas.social import SocialSettings
+from musterd_schemas.values import Duration, duration_millis
+
+Staffing = Literal[
+    "auto",
+    "adaptive",
+    "tfo",
+    "lumpsum",
+    "tfo-heuristic",
+    "lumpsum-heuristic",
+    "always-hire",
+    "always-outsource",
+    "everyone",
+]
+TeamRule = Literal["expload", "expload-paper", "size", "maxload", "sumload", "social", "quality"]
+Fallback = Literal["partial", "wait", "refuse"]
+
+
+class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """How a pool decides."""
+
+    staffing: Annotated[
+        Staffing, Meta(description="Who is on the payroll. `auto` is `adaptive`, or `everyone` without fees.")
+    ] = "auto"
+    team: Annotated[TeamRule, Meta(description="Which of the staff do a task.")] = "expload"
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1, description="Seeds every random choice.")] = 0
+    cover: Annotated[
+        Literal["best", "greedy"],
+        Meta(description="How freelancers are chosen: exactly or nearly so, or by the papers' greedy."),
+    ] = "best"
+    cover_steps: Annotated[
+        int, Meta(ge=0, le=10**9, description="The most steps spent on improving one large cover.")
+    ] = 3_000_000
+    hiring_fee_factor: Annotated[
+        float, Meta(ge=0, le=1e6, description="A missing hiring fee is this times the outsourcing fee.")
+    ] = 12.0
+    salary_factor: Annotated[
+        float, Meta(ge=0, le=1e6, description="A missing salary is this times the outsourcing fee.")
+    ] = 0.1
+    salary_period: Annotated[
+        Duration, Meta(description="What one salary pays for: `task`, or a duration of event time.")
+    ] = "task"
+    fairness_percent: Annotated[
+        float, Meta(ge=0, le=1000, description="How much more a less loaded freelancer may cost.")
+    ] = 0.0
+    load: Annotated[
+        Literal["total", "recent", "open"], Meta(description="The load that team rules balance.")
+    ] = "total"
+    load_half_life: Annotated[Duration, Meta(description="How fast `recent` load fades.")] = "1d"
+    uncoverable: Annotated[
+        Fallback, Meta(description="What becomes of a task with a skill that nobody in the pool has.")
+    ] = "partial"
+    busy: Annotated[
+        Fallback, Meta(description="What becomes of a task with a skill whose holders are all full or away.")
+    ] = "wait"
+    keep_open: Annotated[
+        bool, Meta(description="Keep every task open until `task_done`, even where nobody has a capacity.")
+    ] = False
+    max_waiting: Annotated[int, Meta(ge=0, le=10**6, description="The most tasks in the queue.")] = 10_000
+    max_open: Annotated[
+        int, Meta(ge=1, le=10**6, description="The most open tasks; past it, new ones wait.")
+    ] = 100_000
+    max_time_jump: Annotated[
+        Duration, Meta(description="An event further than this ahead of the pool's clock is rejected.")
+    ] = "366d"
+    profile: Annotated[
+        Literal["maximum", "additive", "multiplicative"],
+        Meta(description="How members' levels make the team's level."),
+    ] = "maximum"
+    score: Annotated[
+        Literal["s1", "s2", "s3", "s4", "s5"], Meta(description="How a team is scored against a task.")
+    ] = "s3"
+    max_team_size: Annotated[
+        int, Meta(ge=0, le=10**6, description="The most people on one team; 0 is no cap.")
+    ] = 0
+    social: SocialSettings = SocialSettings()
+    quality: QualitySettings = QualitySettings()
+    grouping: GroupingSettings = GroupingSettings()
+
+    def __post_init__(self) -> None:
+        for name in ("salary_period", "load_half_life", "max_time_jump"):
+            value = getattr(self, name)
+            if (name, value) == ("salary_period", "task"):
+                continue
+            try:
+                if duration_millis(value) <= 0:
+                    raise ValueError("it must be a millisecond or longer")
+            except ValueError as error:
+                raise ValueError(f"`{name}`: {error}") from None

@@ -1,0 +1,1 @@
+"""A pool's state in memory and in snapshots. Private to musterd."""

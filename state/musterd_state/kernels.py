@@ -1,0 +1,113 @@
+"""How kernels are compiled and cached.
+
+Numba's own cache notices a change only in the file that defines a kernel, and fails where the
+installation is read-only. Here the cache is keyed by the text of that file and of every project module
+that it imports, and lives in the first writable folder of a few.
+"""
+
+import functools
+import hashlib
+import os
+import re
+import stat
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_IMPORT = re.compile(rb"^from (musterd[\w.]*) import ", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing and returns no array, so needs no reference counts."""
+    return _compile(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that may create and return arrays."""
+    return _compile(function)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    others = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{Locator.__name__}"
+    try:
+        compiler = numba.njit(
+            cache=cache_folder() is not None,
+            nogil=True,
+            error_model="numpy",
+            no_cfunc_wrapper=True,
+            **options,
+        )
+        return cast(Function, compiler(function))
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = others
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """Where compiled kernels are kept; None if nowhere is writable, and each start compiles afresh."""
+    for folder in _cache_folders():
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _cache_folders() -> Iterator[Path]:
+    for variable, below in (("NUMBA_CACHE_DIR", ""), ("XDG_CACHE_HOME", ""), ("HOME", ".cache")):
+        if os.environ.get(variable):
+            yield Path(os.environ[variable], below, "musterd", "kernels")
+    try:
+        private = Path(tempfile.gettempdir(), f"musterd-{os.getuid()}")
+        private.mkdir(mode=0o700, exist_ok=True)
+        found = private.lstat()
+    except (OSError, AttributeError):
+        return
+    # The cache holds code, so a folder that another user could have prepared will not do.
+    if found.st_uid == os.getuid() and found.st_mode == stat.S_IFDIR | 0o700:
+        yield private
+
+
+@functools.cache
+def _fingerprint(module: str) -> str:
+    digest = hashlib.sha256(module.encode())
+    source = Path(sys.modules[module].__file__ or "").read_bytes()
+    digest.update(source)
+    for imported in map(bytes.decode, _IMPORT.findall(source)):
+        if imported in sys.modules and imported != module and not imported.startswith("musterd_schemas"):
+            digest.update(_fingerprint(imported).encode())
+    return digest.hexdigest()[:20]
+
+
+class Locator:
+    """Numba's cache locator interface."""
+
+    def __init__(self, function: Callable[..., Any], source: str) -> None:
+        self._py_file = source
+        self._line = function.__code__.co_firstlineno
+        self._stamp = _fingerprint(function.__module__)
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], source: str) -> "Locator":
+        return cls(function, source)
+
+    def get_cache_path(self) -> str:
+        return f"{cache_folder()}/{numba.__version__}-{self._stamp}"
+
+    def ensure_cache_path(self) -> None:
+        os.makedirs(self.get_cache_path(), exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        return self._stamp
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
