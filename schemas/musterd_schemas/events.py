@@ -15,7 +15,7 @@ Names = Annotated[list[Name], Meta(max_length=limits.SKILLS_PER_TASK)]
 
 
 class Task(BaseEvent, tag="task"):
-    """Work to staff. The keys of `levels` and `headcount`, and the `optional` skills, count as `skills` too."""
+    """Work to staff. Skills named only in `levels`, `headcount` or `optional` are part of it too."""
 
     id: Name
     skills: Names
