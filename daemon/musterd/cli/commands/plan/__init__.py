@@ -1,0 +1,9 @@
+"""`musterd plan`: solve a whole problem from files. Each subcommand is a module here and a line below."""
+
+import typer
+
+command = typer.Typer(
+    help="Plan teams from files, seeing the whole problem at once.",
+    epilog="Example: musterd plan balance tasks.jsonl --workers workers.csv",
+    no_args_is_help=True,
+)
