@@ -29,7 +29,6 @@ class Monitor:
     def __init__(self, stall_seconds: float = 120.0, pool_labels: int = 50) -> None:
         self.stall_seconds = stall_seconds
         self.pool_labels = pool_labels
-        self.started = time.monotonic()
         self.partitions: dict[int, Partition] = {}
         self.assignments: deque[Assignment] = deque(maxlen=RECENT)
         self.moves: deque[Assignment] = deque(maxlen=RECENT)
@@ -44,7 +43,7 @@ class Monitor:
         self.wanted: dict[tuple[int, str], None] = {}
         """Pools whose detail a status page asks for. The loop answers in `details`."""
         self.details: dict[tuple[int, str], Detail] = {}
-        self._beat = self.started
+        self._beat = time.monotonic()
         self._ready = False
         self._turn = 0
         self._for_totals = Allowance(share=0.01, burst=0.005)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _QUEUE_SHOWN = 20
 _CHARTED_POOLS = 50
 _POINTS = 60
-_SEQ = operator.attrgetter("pool", "seq")
+_POOL = operator.attrgetter("pool")
 
 
 class Detail(NamedTuple):
@@ -36,10 +36,11 @@ class Partition:
         self.unsaved_since: float | None = None
         self.commits = 0
         self.totals: dict[str, Totals] = {}
+        self.latest: dict[str, Assignment] = {}
         self.history: dict[str, tuple[Totals, ...]] = {}
         """A sample of the totals since going live, for the first pools and those that a page has shown."""
         self._engine: Engine | None = None
-        self._committed: dict[str, int] = {}
+        self._restored_seq: dict[str, int] = {}
         self._unread: list[str] = []
         self._swept = 0
 
@@ -48,12 +49,12 @@ class Partition:
         self._engine = engine
         for pool in engine.pools():
             self._keep(engine.totals(pool))
-        self._committed = {pool: totals.seq for pool, totals in self.totals.items()}
+        self._restored_seq = {pool: totals.seq for pool, totals in self.totals.items()}
         self.state = "live"
 
     def note(self, engine: "Engine", assignments: Sequence[Assignment]) -> None:
         self._engine = engine
-        self._committed.update(map(_SEQ, assignments))
+        self.latest.update(zip(map(_POOL, assignments), assignments, strict=True))
         self.commits += 1
         if self.unsaved_since is None:
             self.unsaved_since = time.monotonic()
@@ -96,4 +97,5 @@ class Partition:
 
     def _committed_totals(self, engine: "Engine", pool: str) -> Totals | None:
         totals = engine.totals(pool)
-        return totals if totals.seq == self._committed.get(pool, 0) else None
+        committed = self.latest[pool].seq if pool in self.latest else self._restored_seq.get(pool, 0)
+        return totals if totals.seq == committed else None

@@ -1,7 +1,6 @@
 """What the probes and the status page say. It runs on HTTP threads, and each list in it is bounded."""
 
 import heapq
-import time
 from typing import Any
 
 import numpy as np
@@ -47,7 +46,6 @@ def view(monitor: Monitor, pool: str) -> Json:
     busiest = heapq.nlargest(_POOLS_SHOWN, (totals for _, _, totals in homes.values()), key=lambda t: t.seq)
     home = homes.get(pool or next(iter(homes), ""))
     return readiness(monitor) | {
-        "uptime": time.monotonic() - monitor.started,
         "pool_count": len(homes),
         "pools": busiest,
         "pool": _pool(monitor, *home) if home else None,
@@ -69,6 +67,8 @@ def _pool(monitor: Monitor, number: int, partition: Partition, totals: Totals) -
     if detail is None or detail.commit != partition.commits:
         monitor.wanted[key] = None
     recent = [decision for decision in reversed(monitor.assignments.copy()) if decision.pool == totals.pool]
+    if not recent and (latest := partition.latest.get(totals.pool)):
+        recent = [latest]
     moves = [d for d in reversed(monitor.moves.copy()) if d.pool == totals.pool]
     return {
         "totals": totals,
