@@ -1,0 +1,202 @@
+"""Events from bytes, and messages to bytes.
+
+A well-formed event is read in one strict pass. Only when that fails is it read again as plain data, to drop
+unknown fields, read integer ids as text, or say what is wrong.
+"""
+
+import codecs
+import functools
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, get_args
+
+import msgspec
+from msgspec import inspect
+
+from musterd_schemas import limits
+from musterd_schemas.complaints import advice, alternatives, complain, fields_of, nearest, quoted
+from musterd_schemas.errors import BadEvent
+from musterd_schemas.events import Configure, Event, Task
+from musterd_schemas.values import duration_millis
+
+EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
+MESSAGEPACK_MAPS = frozenset([*range(0x80, 0x90), 0xDE, 0xDF])
+"""The first bytes that mean MessagePack."""
+
+_UNREADABLE = (msgspec.DecodeError, ValueError, OverflowError, RecursionError)
+_NAMES_KEPT = 32
+_JSON_TASK = msgspec.json.Decoder(Task).decode
+_JSON_EVENT = msgspec.json.Decoder(Event).decode
+_PACKED_TASK = msgspec.msgpack.Decoder(Task).decode
+_PACKED_EVENT = msgspec.msgpack.Decoder(Event).decode
+_ENCODER = msgspec.json.Encoder()
+
+encode: Callable[[Any], bytes] = _ENCODER.encode
+"""One message as JSON."""
+encode_lines: Callable[[Iterable[Any]], bytes] = _ENCODER.encode_lines
+"""Messages as JSON Lines: the bytes of `encode`, each followed by a newline."""
+
+
+class BadField(BadEvent):
+    """The fault lies in one field, so a table's reader can name the column."""
+
+    def __init__(self, code: str, reason: str, field: str) -> None:
+        super().__init__(code, reason)
+        self.field = field
+
+
+class Decoder:
+    """Reads events. `unknown_fields` counts the fields it ignored; `unknown_names` names the first few."""
+
+    def __init__(self) -> None:
+        self.unknown_fields = 0
+        self.unknown_names: Counter[str] = Counter()
+
+    def decode(self, data: bytes | None) -> Event:
+        """One message, JSON or MessagePack. Raises BadEvent."""
+        if not data:
+            raise BadEvent("malformed", "the message is empty: send one event as JSON or MessagePack")
+        if len(data) > limits.MESSAGE_BYTES:
+            raise too_large()
+        packed = data[0] in MESSAGEPACK_MAPS
+        event: Event
+        try:
+            event = _PACKED_TASK(data) if packed else _JSON_TASK(data)
+        except _UNREADABLE:
+            try:
+                event = _PACKED_EVENT(data) if packed else _JSON_EVENT(data)
+            except _UNREADABLE:
+                return self.convert(parse(data))
+            return _checked(event)
+        return event if event.duration is None else _checked(event)
+
+    def convert(self, data: object, default_type: str = "task") -> Event:
+        """One event from plain data, which is left unchanged. Raises BadEvent."""
+        if not isinstance(data, dict):
+            raise BadEvent("malformed", 'an event is an object, such as {"id":"t1","skills":["sql"]}')
+        tag = default_type if data.get("type") is None else data["type"]
+        kind = EVENT_TYPES.get(tag) if isinstance(tag, str) else None
+        if kind is None:
+            word = tag if isinstance(tag, str) else type(tag).__name__
+            raise BadEvent("unknown_type", f"`type` cannot be {quoted(word)}: {advice(word, EVENT_TYPES)}")
+        unknown: list[str] = []
+        known = _known(data, kind, unknown, 1)
+        try:
+            event = _checked(msgspec.convert(known, kind))
+        except msgspec.ValidationError as error:
+            code, field, reason = complain(error, kind)
+            if field not in data and (slip := nearest(field, unknown)):
+                reason = f"`{field}` is missing: is {quoted(slip)} a slip for it?"
+            raise BadField(code, f"{tag}: {reason}", field) from None
+        except (ValueError, OverflowError) as error:
+            raise BadEvent("invalid", f"{tag}: a value cannot be read ({str(error)[:200]})") from None
+        self.unknown_fields += len(unknown)
+        for name in unknown:
+            if name in self.unknown_names or len(self.unknown_names) < _NAMES_KEPT:
+                self.unknown_names[name] += 1
+        return event
+
+
+def decode_tasks(lines: Sequence[bytes]) -> list[Event] | None:
+    """The fast path for files: every line is a well-formed JSON task, or else None. Sizes go unchecked."""
+    try:
+        tasks = list(map(_JSON_TASK, lines))
+        for duration in {task.duration for task in tasks} - {None}:
+            duration_millis(duration)  # type: ignore[arg-type]
+    except _UNREADABLE:
+        return None
+    return tasks  # type: ignore[return-value]
+
+
+def parse(data: bytes) -> object:
+    """A message as plain data. Raises BadEvent."""
+    packed = data[0] in MESSAGEPACK_MAPS
+    try:
+        if packed:
+            return msgspec.msgpack.decode(data)
+        return msgspec.json.decode(data.removeprefix(codecs.BOM_UTF8))
+    except RecursionError:
+        raise too_deep() from None
+    except UnicodeDecodeError:
+        raise BadEvent("malformed", "the message's text is not UTF-8: encode it as UTF-8") from None
+    except _UNREADABLE as error:
+        cause = str(error).rpartition("malformed: ")[2][:200]
+        if "out of range" in cause and not packed:
+            raise BadEvent("limit", f"a number is past the limit of {limits.AMOUNT:,.0f}: lower it") from None
+        cure = "send one whole event in each message or line"
+        if data[0] == 0:
+            cure = "if it comes from a schema registry's serializer, send it without that framing"
+        raise BadEvent("malformed", f"not {'MessagePack' if packed else 'JSON'} ({cause}): {cure}") from None
+
+
+def too_large() -> BadEvent:
+    return BadEvent("limit", "the message is past the limit of 1 MiB: shorten it or split it")
+
+
+def too_deep() -> BadEvent:
+    return BadEvent("limit", f"the message is past the nesting limit of {limits.NESTING}: flatten it")
+
+
+def _checked(event: Event) -> Event:
+    """What the types cannot express."""
+    if isinstance(event, Task) and event.duration is not None:
+        try:
+            duration_millis(event.duration)
+        except ValueError as error:
+            raise BadField("invalid", f"task: `duration`: {error}", "duration") from None
+    elif isinstance(event, Configure):
+        _check_nesting(event.settings, 2)
+    return event
+
+
+def _check_nesting(value: object, depth: int) -> None:
+    level = [value]
+    while level := [each for each in level if isinstance(each, dict | list | tuple)]:
+        if depth > limits.NESTING:
+            raise too_deep()
+        level = [inner for each in level for inner in (each.values() if isinstance(each, dict) else each)]  # type: ignore[attr-defined]
+        depth += 1
+
+
+@functools.cache
+def _shape(struct: type) -> dict[str, tuple[inspect.Type, bool]]:
+    """Each field's type, and whether null is a value of its own rather than a way to leave the field out."""
+    return {
+        name: (_only(field.type), field.required or getattr(field.type, "includes_none", False))
+        for name, field in fields_of(struct).items()
+    }
+
+
+def _only(kind: inspect.Type) -> inspect.Type:
+    found = alternatives(kind)
+    return found[0] if len(found) == 1 else kind
+
+
+def _known(data: dict[Any, Any], struct: type, unknown: list[str], depth: int) -> dict[str, Any]:
+    shape = _shape(struct)
+    known = {}
+    for name, value in data.items():
+        if name in shape:
+            kind, keeps_null = shape[name]
+            if value is not None or keeps_null:
+                known[name] = value if type(value) is str else _fitted(value, kind, unknown, depth + 1)
+        elif name != "type" or depth > 1:
+            if not isinstance(value, str | int | float):
+                _check_nesting(value, depth + 1)
+            unknown.append(name[:64] if isinstance(name, str) else type(name).__name__)
+    return known
+
+
+def _fitted(value: Any, kind: inspect.Type, unknown: list[str], depth: int) -> Any:
+    if isinstance(kind, inspect.StrType):
+        return str(value) if type(value) is int and value.bit_length() < 4096 else value
+    if isinstance(value, list) and isinstance(kind, inspect.CollectionType):
+        if set(map(type, value)) <= {str}:
+            return value
+        item = _only(kind.item_type)
+        return [_fitted(each, item, unknown, depth + 1) for each in value]
+    if isinstance(value, dict) and isinstance(kind, inspect.StructType):
+        return _known(value, kind.cls, unknown, depth)
+    if isinstance(value, dict) and isinstance(kind, inspect.DictType):
+        return {str(key) if type(key) is int else key: each for key, each in value.items()}
+    return value
