@@ -8,6 +8,7 @@ from msgspec import Meta
 from musterd_schemas import limits
 from musterd_schemas.envelope import BaseEvent
 from musterd_schemas.grouping import Batch
+from musterd_schemas.quality import Score
 from musterd_schemas.social import Link, SocialWishes
 from musterd_schemas.values import Amount, Duration, Name, Share
 
@@ -131,5 +132,6 @@ Event = (
     | Tick
     | Configure
     | Link
+    | Score
     | Batch
 )
