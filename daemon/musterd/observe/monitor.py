@@ -13,10 +13,9 @@ from typing import TYPE_CHECKING
 from musterd.observe.allowance import Allowance
 from musterd.observe.partition import Detail, Partition
 from musterd_schemas.outputs import Assignment
+from musterd_schemas.rejected import Rejected
 
 if TYPE_CHECKING:
-    from musterd_schemas.rejected import Rejected
-
     from musterd.engine import Engine
 
 DECISION_BUCKETS = (1e-6, 3e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 0.1, 1.0)
@@ -89,7 +88,7 @@ class Monitor:
         source: int,
         engine: "Engine",
         assignments: Sequence[Assignment],
-        rejections: "Sequence[Rejected]",
+        rejections: Sequence[Rejected],
         seconds_deciding: float,
         unknown_fields: int = 0,
         forwarded: int = 0,

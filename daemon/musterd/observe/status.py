@@ -50,7 +50,10 @@ def view(monitor: Monitor, pool: str) -> Json:
         "pools": busiest,
         "pool": _pool(monitor, *home) if home else None,
         "rejected": sum(dict(monitor.rejected).values()),
-        "rejections": [{"code": r.code, "reason": r.reason} for r in reversed(monitor.rejections.copy())],
+        "rejections": [
+            {"code": r.code, "place": r.place(), "reason": r.reason}
+            for r in reversed(monitor.rejections.copy())
+        ],
     }
 
 

@@ -171,7 +171,7 @@ function showDaemon(view) {
   ], "None."));
   show("rejections", partOf(view.rejections.length, view.rejected, "latest"), table(view.rejections, [
     ["Cause", (rejection) => words(rejection.code)],
-    ["Reason", (rejection) => rejection.reason],
+    ["Reason", ({ reason, place }) => [reason, html("div", "muted", place)]],
   ], "None since this daemon started."));
 }
 
