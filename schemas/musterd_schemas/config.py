@@ -17,6 +17,7 @@ import msgspec
 from msgspec import Struct, inspect
 
 from musterd_schemas.complaints import alternatives, complain, fields_of, nearest, quoted
+from musterd_schemas.connection import KafkaSettings
 from musterd_schemas.daemon import DaemonSettings
 from musterd_schemas.errors import BadEvent, UsageError
 from musterd_schemas.settings import PoolSettings
@@ -42,6 +43,7 @@ class Settings(Struct, frozen=True, kw_only=True):
 
     pool: PoolSettings = PoolSettings()
     daemon: DaemonSettings = DaemonSettings()
+    kafka: KafkaSettings = KafkaSettings()
 
 
 class Key(NamedTuple):
