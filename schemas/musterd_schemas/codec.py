@@ -58,27 +58,17 @@ class Decoder:
             raise BadEvent("malformed", "the message is empty: send one event as JSON or MessagePack")
         if len(data) > limits.MESSAGE_BYTES:
             raise too_large()
-        packed = data[0] in MESSAGEPACK_MAPS
-        event: Event
-        try:
-            event = _PACKED_TASK(data) if packed else _JSON_TASK(data)
-        except _UNREADABLE:
-            try:
-                event = _PACKED_EVENT(data) if packed else _JSON_EVENT(data)
-            except _UNREADABLE:
-                return self.convert(parse(data))
-            return _checked(event)
-        return event if event.duration is None else _checked(event)
+        return decode_strictly(data) or self.convert(parse(data))
 
-    def convert(self, data: object, default_type: str = "task") -> Event:
+    def convert(self, data: object) -> Event:
         """One event from plain data, which is left unchanged. Raises BadEvent."""
         if not isinstance(data, dict):
             raise BadEvent("malformed", 'an event is an object, such as {"id":"t1","skills":["sql"]}')
-        tag = default_type if data.get("type") is None else data["type"]
-        kind = EVENT_TYPES.get(tag) if isinstance(tag, str) else None
-        if kind is None:
-            word = tag if isinstance(tag, str) else type(tag).__name__
-            raise BadEvent("unknown_type", f"`type` cannot be {quoted(word)}: {advice(word, EVENT_TYPES)}")
+        return self.build(data, Task if data.get("type") is None else event_type(data["type"]))  # type: ignore[no-any-return]
+
+    def build(self, data: dict[Any, Any], kind: type) -> Any:
+        """A struct of the given kind, whatever `type` says. Raises BadEvent."""
+        tag = kind.__struct_config__.tag or kind.__name__.lower()  # type: ignore[attr-defined]
         unknown: list[str] = []
         known = _known(data, kind, unknown, 1)
         try:
@@ -95,6 +85,27 @@ class Decoder:
             if name in self.unknown_names or len(self.unknown_names) < _NAMES_KEPT:
                 self.unknown_names[name] += 1
         return event
+
+
+def decode_strictly(data: bytes) -> Event | None:
+    """The event, if it is well formed and has no unknown field. Its size goes unchecked."""
+    packed = data[0] in MESSAGEPACK_MAPS
+    try:
+        task = _PACKED_TASK(data) if packed else _JSON_TASK(data)
+    except _UNREADABLE:
+        try:
+            return _checked(_PACKED_EVENT(data) if packed else _JSON_EVENT(data))
+        except _UNREADABLE:
+            return None
+    return task if task.duration is None else _checked(task)
+
+
+def event_type(tag: object) -> type[Event]:
+    """Raises BadEvent."""
+    if isinstance(tag, str) and tag in EVENT_TYPES:
+        return EVENT_TYPES[tag]
+    word = tag if isinstance(tag, str) else type(tag).__name__
+    raise BadEvent("unknown_type", f"`type` cannot be {quoted(word)}: {advice(word, EVENT_TYPES)}")
 
 
 def decode_tasks(lines: Sequence[bytes]) -> list[Event] | None:

@@ -24,6 +24,8 @@ class Rejected(Struct, kw_only=True, omit_defaults=True):
     offset: int | None = None
     file: str | None = None
     line: int | None = None
+    number: int | None = None
+    """Counts records from 1, in a file without lines."""
     column: str | None = None
     size: int
     encoding: Literal["utf-8", "base64"]
@@ -41,6 +43,7 @@ class Rejected(Struct, kw_only=True, omit_defaults=True):
         offset: int | None = None,
         file: str | None = None,
         line: int | None = None,
+        number: int | None = None,
         column: str | None = None,
     ) -> "Rejected":
         record = record or b""
@@ -60,6 +63,7 @@ class Rejected(Struct, kw_only=True, omit_defaults=True):
             offset=offset,
             file=file and _encodable(file),
             line=line,
+            number=number,
             column=column,
             size=len(record),
             encoding=encoding,
@@ -69,7 +73,8 @@ class Rejected(Struct, kw_only=True, omit_defaults=True):
     def place(self) -> str:
         if self.file is None:
             return f"{self.topic}, partition {self.partition}, offset {self.offset}"
-        return f"{self.file}, line {self.line}" + (f", column {self.column}" if self.column else "")
+        where = f"record {self.number}" if self.line is None else f"line {self.line}"
+        return f"{self.file}, {where}" + (f", column {self.column}" if self.column else "")
 
     def __str__(self) -> str:
         return f"{self.place()}: {self.reason}"

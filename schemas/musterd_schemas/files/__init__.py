@@ -1,0 +1,17 @@
+"""Reads workers, tasks, links and scores from the files that people have, and writes CSV that is safe."""
+
+from musterd_schemas.files.reader import read_all, read_chunks, read_events, read_rows, read_workforce
+from musterd_schemas.files.reading import Chunk, Kind, Reading
+from musterd_schemas.files.writer import write_csv
+
+__all__ = [
+    "Chunk",
+    "Kind",
+    "Reading",
+    "read_all",
+    "read_chunks",
+    "read_events",
+    "read_rows",
+    "read_workforce",
+    "write_csv",
+]

@@ -1,0 +1,165 @@
+"""Cuts JSON documents and MessagePack files into records, in constant memory."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import msgpack
+
+from musterd_schemas import codec, limits
+from musterd_schemas.errors import BadEvent, UsageError
+
+_STRING = rb'"(?:[^"\\\n]++|\\.)*+"'
+
+
+def _object_pattern() -> bytes:
+    pattern = b"(?!)"
+    # Well past the nesting limit, so that the codec is the one to refuse a record, and the next is found.
+    for _ in range(4 * limits.NESTING):
+        pattern = rb'\{(?:[^{}"]++|' + _STRING + b"|" + pattern + rb")*+\}"
+    return pattern
+
+
+_OBJECT = _object_pattern()
+_ASIDES = rb"(?:\s++|(?://|#|```)[^\r\n]*+[\r\n])*+"
+_GAP = re.compile(rb"(?:[\s,]++|(?://|#|```)[^\r\n]*+(?:[\r\n]|\Z))*+")
+_SCALAR = re.compile(_STRING + rb'|[^\s,{}\[\]"]++')
+_WRAPPER = re.compile(
+    rb"\{(?:\s*+" + _STRING + rb"\s*+:\s*+(?:" + _STRING + rb"|[\w.+-]++)\s*+,)*?\s*+"
+    rb'"(?i:workers|tasks|links|scores|events|data|items|records|results|rows)"\s*+:\s*+(?=\[\s*+[{\]])'
+)
+_PACKED = re.compile(
+    rb"(?s:(?:[\x91-\x9f]|\xdc..|\xdd....)?(?:[\x81-\x8f]|\xde..|\xdf....)[\xa1-\xbf][A-Za-z_$@])"
+)
+_PACKED_ARRAYS = frozenset([*range(0x90, 0xA0), 0xDC, 0xDD])
+
+
+class Records(NamedTuple):
+    """Each record's bytes, and its line or number."""
+
+    raws: list[bytes]
+    places: Sequence[int]
+
+
+def is_messagepack(head: bytes) -> bool:
+    return bool(_PACKED.match(head))
+
+
+def is_json(head: bytes) -> bool:
+    return bool(
+        re.match(_ASIDES + rb"(?:\{|\[\s*+(?:[{\]]|\Z))", head)
+        or re.search(rb'^\{\s*"', head[:4096], re.MULTILINE)
+    )
+
+
+def is_document(head: bytes) -> bool:
+    """Whether JSON is an array, or objects over several lines, rather than one object a line."""
+    start = re.match(_ASIDES, head)
+    assert start
+    text = head[start.end() :]
+    if re.match(rb"\[\s*+(?:[{\]]|\Z)", text) or _wrapper(text, 0):
+        return True
+    first, second = [*text.splitlines()[:2], b"", b""][:2]
+    if found := re.match(_OBJECT, first):
+        return bool(re.match(rb"[\s,]*+\{", first[found.end() :]))
+    return first.strip() == b"{" or (first.startswith(b"{") and bool(re.match(rb'\s*+["}]', second)))
+
+
+def document_records(blocks: Iterable[bytes], file: str, by_line: bool) -> Iterator[Records]:
+    """The objects of an array, of an array under a key such as `tasks`, or simply one after another."""
+    match_object = re.compile(_OBJECT).match
+    buffer, line, count, depth, wrapped = b"", 1, 0, 0, False
+    for block in _with_end(blocks):
+        buffer += block or b""
+        raws: list[bytes] = []
+        places: list[int] = []
+        position = counted = 0
+        while (gap := _GAP.match(buffer, position)) and gap.end() < len(buffer):
+            position = gap.end()
+            mark = buffer[position : position + 1]
+            line, counted = line + buffer.count(b"\n", counted, position), position
+            if not count and not depth and not wrapped and (wrapper := _wrapper(buffer, position)):
+                position, wrapped = wrapper.end(), True
+                continue
+            if wrapped and not depth and mark != b"[":
+                _check_rest(buffer[position:], file, line)
+                yield Records(raws, places)
+                return
+            if mark in b"[]" and (depth or mark == b"["):
+                position, depth = position + 1, depth + (1 if mark == b"[" else -1)
+                continue
+            found = match_object(buffer, position) or _SCALAR.match(buffer, position)
+            if not found or (block is not None and mark != b"{" and found.end() == len(buffer)):
+                break
+            count, position = count + 1, found.end()
+            raws.append(found[0])
+            places.append(line if by_line else count)
+        else:
+            # Hold back a comment that the block has cut.
+            position = max(position, buffer.rfind(b"\n") + 1) if block is not None else len(buffer)
+        line, buffer = line + buffer.count(b"\n", counted, position), buffer[position:]
+        yield Records(raws, places)
+        if len(buffer) > limits.MESSAGE_BYTES or (block is None and (buffer or depth)):
+            where = f"line {line}" if by_line else f"record {count + 1}"
+            cause = (
+                "breaks off"
+                if block is None
+                else "has a record past the limit of 1 MiB, or a stray quote or brace,"
+            )
+            raise UsageError(f"{file}, {where}: the JSON {cause} here, so the rest cannot be read: mend it")
+
+
+def packed_records(blocks: Iterable[bytes], file: str) -> Iterator[Records]:
+    """Maps one after another, or in one array."""
+    buffer, count, promised = b"", 0, None
+    for block in _with_end(blocks):
+        buffer += block or b""
+        unpacker = msgpack.Unpacker(max_buffer_size=len(buffer) + 1024)
+        unpacker.feed(buffer)
+        raws, position, cause = [], 0, ""
+        try:
+            if promised is None and buffer:
+                promised = unpacker.read_array_header() if buffer[0] in _PACKED_ARRAYS else 0
+                position = unpacker.tell()
+            while True:
+                unpacker.skip()
+                raws.append(buffer[position : unpacker.tell()])
+                position = unpacker.tell()
+        except msgpack.OutOfData:
+            buffer = buffer[position:]
+        except ValueError:
+            cause = "is damaged, or nested too deeply,"
+        yield Records(raws, range(count + 1, count + 1 + len(raws)))
+        count += len(raws)
+        if not cause and len(buffer) > limits.MESSAGE_BYTES:
+            cause = "has a record past the limit of 1 MiB"
+        if not cause and block is None and (buffer or count < (promised or 0)):
+            cause = "breaks off"
+        if cause:
+            raise UsageError(
+                f"{file}, record {count + 1}: the MessagePack {cause} here, so the rest cannot be read: "
+                "write the file anew"
+            )
+
+
+def _with_end(blocks: Iterable[bytes]) -> Iterator[bytes | None]:
+    yield from blocks
+    yield None
+
+
+def _wrapper(text: bytes, position: int) -> re.Match[bytes] | None:
+    """The start of `{"tasks": [...]}`, unless that is an event itself, as a batch is."""
+    found = _WRAPPER.match(text, position)
+    if found and (whole := re.compile(_OBJECT).match(text, position)):
+        try:
+            return None if {"type", "id"} & set(codec.parse(whole[0])) else found  # type: ignore[call-overload]
+        except BadEvent:
+            return found
+    return None if found and re.search(rb'"(type|id)"\s*:', found[0]) else found
+
+
+def _check_rest(rest: bytes, file: str, line: int) -> None:
+    if re.search(rb"\[\s*\{", rest):
+        raise UsageError(
+            f"{file}, line {line}: a second list of records follows: put each in a file of its own"
+        )

@@ -1,0 +1,80 @@
+"""What goes into reading a file, and what comes out."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from musterd_schemas import codec
+from musterd_schemas.errors import BadEvent, UsageError
+from musterd_schemas.rejected import Rejected
+
+Kind = Literal["task", "worker", "link", "score"]
+"""What a record is when it does not say."""
+DecimalMark = Literal["point", "comma"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+_NOTES = 100
+
+
+def _print_note(note: str) -> None:
+    print(f"musterd: note: {note}", file=sys.stderr)
+
+
+@dataclass
+class Reading:
+    """The answers to what a file leaves open, each given by the flag of its name. None means: find out."""
+
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """From a heading to the field that it holds, or to nothing for a column to ignore."""
+    skill_separator: str | None = None
+    on_note: Callable[[str], None] = _print_note
+    """Told of whatever was assumed or left out."""
+    _noted: set[tuple[str, str]] = field(default_factory=set)
+
+    def note(self, file: str, topic: str, words: str) -> None:
+        """Speaks once of each topic in a file."""
+        if (file, topic) not in self._noted and len(self._noted) < _NOTES:
+            self._noted.add((file, topic))
+            self.on_note(f"{file}: {words}")
+
+
+class Ambiguous(UsageError):
+    """A value has two readings, and the file does not say which. The message names the flag that does."""
+
+
+@dataclass
+class Chunk:
+    """Consecutive records of one file. `places` has each event's line or, without lines, its number."""
+
+    file: str
+    by_line: bool = True
+    events: list[Any] = field(default_factory=list)
+    places: Sequence[int] = ()
+    rejected: list[Rejected] = field(default_factory=list)
+
+    def reject(self, place: int, error: BadEvent, record: bytes, column: str | None = None) -> None:
+        self.rejected.append(self._rejection(place, error.code, error.reason, record, column))
+
+    def refusal(self, index: int, code: str, reason: str) -> Rejected:
+        """For an event that was read, and then turned down by the engine."""
+        return self._rejection(self.places[index], code, reason, codec.encode(self.events[index]), None)
+
+    def in_order(self) -> Iterator[Any]:
+        """Events and rejections as they stood in the file."""
+        if not self.rejected:
+            return iter(self.events)
+        both = [*zip(self.places, self.events, strict=True), *((place_of(r), r) for r in self.rejected)]
+        return (record for _, record in sorted(both, key=lambda pair: pair[0]))
+
+    def _rejection(self, place: int, code: str, reason: str, record: bytes, column: str | None) -> Rejected:
+        line, number = (place, None) if self.by_line else (None, place)
+        return Rejected.of(code, reason, record, file=self.file, line=line, number=number, column=column)
+
+
+def place_of(rejection: Rejected) -> int:
+    return rejection.line or rejection.number or rejection.offset or 0
