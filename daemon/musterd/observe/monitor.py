@@ -74,6 +74,11 @@ class Monitor:
         self.partitions.pop(source, None)
         self._forget_details(source)
 
+    def deciding(self, source: int) -> None:
+        """The engine is in use on another thread, and is not to be read until its next commit."""
+        if partition := self.partitions.get(source):
+            partition.let_go()
+
     def lag(self, source: int, records: int) -> None:
         if partition := self.partitions.get(source):
             partition.lag = max(records, 0)

@@ -59,6 +59,9 @@ class Partition:
         if self.unsaved_since is None:
             self.unsaved_since = time.monotonic()
 
+    def let_go(self) -> None:
+        self._engine = None
+
     def read_totals(self, until: float) -> None:
         """Goes on with a sweep over the pools, up to a `perf_counter` time. Each commit asks for another."""
         if self._engine is None:
