@@ -55,5 +55,5 @@ class GroupingSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=
         bool, Meta(description="Take the freelancers' fees off a team's profit before choosing.")
     ] = False
     steps: Annotated[
-        int, Meta(ge=1_000, le=50_000_000, description="The most steps for each stage of solving a batch.")
+        int, Meta(ge=1_000, le=30_000_000, description="The most steps for each stage of solving a batch.")
     ] = 10_000_000
