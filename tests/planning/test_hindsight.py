@@ -16,7 +16,7 @@ from tests.streams import STREAMS, stream
 
 
 def case(seed, workers=6, tasks=25):
-    """Tasks come in runs, so that hiring and firing pay. Some fees are 0, and some salaries exceed the fee."""
+    """Tasks come in runs, so hiring and firing pay. Some fees are 0, and some salaries above the fee."""
     random, letters = Random(seed), "abcdef"
     held = [set(random.sample(letters, random.randint(1, 3))) for _ in range(workers)]
     known = sorted(set().union(*held))

@@ -1,4 +1,4 @@
-"""A cheap qualified team, quickly: the paper's MincostTeamSelection by greedy cover, along links if need be."""
+"""A cheap qualified team, quickly: MincostTeamSelection by greedy cover, along links if need be."""
 
 import heapq
 from collections.abc import Iterator, Sequence

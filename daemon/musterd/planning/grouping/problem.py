@@ -1,4 +1,4 @@
-"""The problem of "Profit-Driven Team Grouping in Social Networks" (Tang), with people and projects numbered."""
+"""The problem of "Profit-Driven Team Grouping in Social Networks" (Tang), in numbers."""
 
 import heapq
 from collections.abc import Collection, Iterable, Sequence
@@ -12,7 +12,7 @@ Members = tuple[int, ...]
 
 
 class Person(NamedTuple):
-    """`limit` is the paper's f, the most teams to be on. `fee` is what a team pays for them, in millionths."""
+    """`limit` is the paper's f, the most teams to be on. `fee` is their price per team, in millionths."""
 
     id: str
     skills: Collection[str]
