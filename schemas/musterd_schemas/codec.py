@@ -157,7 +157,16 @@ def _checked(event: Event) -> Event:
             raise BadField("invalid", f"task: `duration`: {error}", "duration") from None
     elif isinstance(event, Configure):
         _check_nesting(event.settings, 2)
+        if not _is_plain(event.settings):
+            raise BadField("invalid", "configure: `settings` may hold only what JSON can", "settings")
     return event
+
+
+def _is_plain(value: object) -> bool:
+    try:
+        return bool(msgspec.json.decode(encode(value)) == value)
+    except (*_UNREADABLE, TypeError, msgspec.EncodeError):
+        return False
 
 
 def _check_nesting(value: object, depth: int) -> None:
@@ -165,7 +174,7 @@ def _check_nesting(value: object, depth: int) -> None:
     while level := [each for each in level if isinstance(each, dict | list | tuple)]:
         if depth > limits.NESTING:
             raise too_deep()
-        level = [inner for each in level for inner in (each.values() if isinstance(each, dict) else each)]  # type: ignore[attr-defined]
+        level = [inner for each in level for inner in (each.values() if isinstance(each, dict) else each)]
         depth += 1
 
 

@@ -31,7 +31,6 @@ _WRAPPER = re.compile(
 _PACKED = re.compile(
     rb"(?s:(?:[\x91-\x9f]|\xdc..|\xdd....)?(?:[\x81-\x8f]|\xde..|\xdf....)[\xa1-\xbf][A-Za-z_$@])"
 )
-_PACKED_ARRAYS = frozenset([*range(0x90, 0xA0), 0xDC, 0xDD])
 
 
 class Records(NamedTuple):
@@ -114,32 +113,43 @@ def packed_records(blocks: Iterable[bytes], file: str) -> Iterator[Records]:
     buffer, count, promised = b"", 0, None
     for block in _with_end(blocks):
         buffer += block or b""
-        unpacker = msgpack.Unpacker(max_buffer_size=len(buffer) + 1024)
-        unpacker.feed(buffer)
-        raws, position, cause = [], 0, ""
-        try:
-            if promised is None and buffer:
-                promised = unpacker.read_array_header() if buffer[0] in _PACKED_ARRAYS else 0
-                position = unpacker.tell()
-            while True:
-                unpacker.skip()
-                raws.append(buffer[position : unpacker.tell()])
-                position = unpacker.tell()
-        except msgpack.OutOfData:
-            buffer = buffer[position:]
-        except ValueError:
-            cause = "is damaged, or nested too deeply,"
+        if promised is None and buffer:
+            promised, buffer = _array_header(buffer)
+        raws, used, fault = split_packed(buffer)
         yield Records(raws, range(count + 1, count + 1 + len(raws)))
-        count += len(raws)
-        if not cause and len(buffer) > limits.MESSAGE_BYTES:
-            cause = "has a record past the limit of 1 MiB"
-        if not cause and block is None and (buffer or count < (promised or 0)):
-            cause = "breaks off"
-        if cause:
+        buffer, count = buffer[used:], count + len(raws)
+        if not fault and block is None and (buffer or count < (promised or 0)):
+            fault = "breaks off"
+        if fault:
             raise UsageError(
-                f"{file}, record {count + 1}: the MessagePack {cause} here, so the rest cannot be read: "
+                f"{file}, record {count + 1}: the MessagePack {fault} here, so the rest cannot be read: "
                 "write the file anew"
             )
+
+
+def split_packed(data: bytes) -> tuple[list[bytes], int, str]:
+    """The whole values at the start of `data`, how many bytes they take, and what is wrong after them."""
+    unpacker = msgpack.Unpacker(max_buffer_size=len(data) + 1024)
+    unpacker.feed(data)
+    raws, used = [], 0
+    try:
+        while True:
+            unpacker.skip()
+            raws.append(data[used : unpacker.tell()])
+            used = unpacker.tell()
+    except msgpack.OutOfData:
+        too_large = len(data) - used > limits.MESSAGE_BYTES
+        return raws, used, "has a record past the limit of 1 MiB" if too_large else ""
+    except ValueError:
+        return raws, used, "is damaged, or nested too deeply,"
+
+
+def _array_header(data: bytes) -> tuple[int, bytes]:
+    """How many values an array at the start has, and what follows its header."""
+    if 0x90 <= data[0] <= 0x9F:
+        return data[0] - 0x90, data[1:]
+    end = {0xDC: 3, 0xDD: 5}.get(data[0], 0)
+    return int.from_bytes(data[1:end]), data[end:]
 
 
 def _with_end(blocks: Iterable[bytes]) -> Iterator[bytes | None]:

@@ -75,7 +75,7 @@ class Header(NamedTuple):
 @functools.cache
 def table_fields(struct: type) -> dict[str, inspect.Field]:
     """The fields that can be columns. Those of an inner object have dotted names."""
-    fields = {}
+    fields: dict[str, inspect.Field] = {}
     for name, field in fields_of(struct).items():
         inner = alternatives(field.type)[0]
         if isinstance(inner, inspect.StructType):
@@ -107,7 +107,8 @@ def match_header(headings: Sequence[str], structs: Sequence[type], told: Mapping
     fields = [name for struct in structs for name in table_fields(struct)]
     own = {key_of(name): name for name in fields}
     given = {key_of(heading) or heading: own.get(key_of(field), "") for heading, field in told.items()}
-    columns, free = [], {}
+    columns: list[Column] = []
+    free: dict[int, str] = {}
     for index, heading in enumerate(headings):
         key = key_of(heading)
         if (key or heading) in given:
@@ -130,7 +131,7 @@ def match_header(headings: Sequence[str], structs: Sequence[type], told: Mapping
             free = {index: key for index, key in free.items() if index not in found}
             absent.remove(name)
 
-    slips = [Column(i, headings[i], field) for i in free if (field := slip_for(headings[i], absent))]
+    slips = [Column(i, headings[i], meant) for i in free if (meant := slip_for(headings[i], absent))]
     clashes = [
         column
         for column in columns

@@ -169,7 +169,10 @@ class Objects:
                 with suppress(BadEvent):
                     if isinstance(data := codec.parse(raw), dict):
                         for key, value in data.items():
-                            if isinstance(value, str) and (field := names.get(key_of(str(key)))) in fields:
+                            if (
+                                isinstance(value, str)
+                                and (field := names.get(key_of(str(key)), "")) in fields
+                            ):
                                 yield field, tidy(value)
 
 

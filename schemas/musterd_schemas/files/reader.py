@@ -72,6 +72,19 @@ def read_workforce(
     return [event for path, kind in files if path for event in read_all(path, kind, reading)]
 
 
+def is_message_stream(head: bytes, file: str) -> bool:
+    """Whether a file that begins so is plain JSON Lines or MessagePack maps, which can be followed."""
+    if framing.is_messagepack(head):
+        return head[0] in codec.MESSAGEPACK_MAPS
+    if head.startswith((_ZIP, *_UNREAD)) or text.marked_encoding(head) not in (None, "utf-8"):
+        return False
+    head = head.removeprefix(codecs.BOM_UTF8)
+    if framing.is_json(head):
+        return not framing.is_document(head) or b"\n" not in head
+    # One line of something else is more likely a bad message than a table's header.
+    return file.lower().endswith((".jsonl", ".ndjson")) or b"skill" not in head.lower()
+
+
 def _whole(chunks: Iterator[Chunk]) -> list[Any]:
     records = []
     for chunk in chunks:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from musterd_schemas import codec
 from musterd_schemas.errors import BadEvent, UsageError
+from musterd_schemas.outputs import Refusal
 from musterd_schemas.rejected import Rejected
 
 Kind = Literal["task", "worker", "link", "score"]
@@ -60,9 +61,13 @@ class Chunk:
     def reject(self, place: int, error: BadEvent, record: bytes, column: str | None = None) -> None:
         self.rejected.append(self._rejection(place, error.code, error.reason, record, column))
 
-    def refusal(self, index: int, code: str, reason: str) -> Rejected:
-        """For an event that was read, and then turned down by the engine."""
-        return self._rejection(self.places[index], code, reason, codec.encode(self.events[index]), None)
+    def rejections(self, refusals: Sequence[Refusal]) -> list[Rejected]:
+        """What could not be read and what an engine then turned down, in the file's order."""
+        refused = [
+            self._rejection(self.places[r.index], r.code, r.reason, codec.encode(self.events[r.index]), None)
+            for r in refusals
+        ]
+        return sorted([*self.rejected, *refused], key=place_of)
 
     def in_order(self) -> Iterator[Any]:
         """Events and rejections as they stood in the file."""
@@ -77,4 +82,4 @@ class Chunk:
 
 
 def place_of(rejection: Rejected) -> int:
-    return rejection.line or rejection.number or rejection.offset or 0
+    return rejection.line or rejection.number or 0

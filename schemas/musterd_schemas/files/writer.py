@@ -13,7 +13,8 @@ def write_csv(file: TextIO, header: Sequence[str], rows: Iterable[Sequence[objec
     # Where the separator is a semicolon, a spreadsheet would start a new cell inside unquoted text.
     plain = csv.writer(file, lineterminator="\n")
     wrapped = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    plain.writerow(map(_cell, header))
+    if header:
+        plain.writerow(map(_cell, header))
     for row in rows:
         cells = [_cell(value) for value in row]
         risky = any(isinstance(cell, str) and any(mark in cell for mark in ";\t\r") for cell in cells)
