@@ -28,7 +28,7 @@ class KafkaSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     ] = "none"
     batch_records: Annotated[
         int, Meta(ge=1, le=10**6, description="The most events read for one transaction.")
-    ] = 5_000
+    ] = 20_000
     session_seconds: Annotated[
         float, Meta(ge=1, le=1800, description="A daemon that is silent this long loses its partitions.")
     ] = 10.0
@@ -37,7 +37,7 @@ class KafkaSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     ] = 15.0
     connect_seconds: Annotated[
         float, Meta(ge=0.1, le=3600, description="How long a command waits for its first connection.")
-    ] = 10.0
+    ] = 20.0
     shutdown_seconds: Annotated[
         float, Meta(ge=1, le=3600, description="After SIGTERM the daemon exits within this time.")
     ] = 20.0

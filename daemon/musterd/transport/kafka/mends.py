@@ -1,0 +1,78 @@
+"""All that reaches into kafka-python's private parts. This is why its version is pinned exactly."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
+from kafka.consumer.fetcher import Fetcher
+from kafka.errors import CorruptRecordError, for_code
+from kafka.protocol.producer import AddOffsetsToTxnRequest
+from kafka.record.util import decode_varint
+
+from musterd.transport.recording import Record
+
+
+def read_plainly(consumer: KafkaConsumer) -> None:
+    """Makes `poll` give `(offset, key, value)`, and get past what would stop it for ever."""
+    consumer._fetcher.PartitionRecords = _Records
+
+
+def abandon(producer: KafkaProducer) -> None:
+    """Returns at once. `close` would first wait for stuck batches, and then leave its thread running."""
+    producer._unregister_cleanup()
+    producer._closed = True
+    producer._sender.force_close()
+
+
+def try_transaction(admin: KafkaAdminClient, transactional_id: str, group: str) -> Any:
+    """The error for a request from a producer that does not exist. Permissions are tested before that is."""
+    request = AddOffsetsToTxnRequest(
+        transactional_id=transactional_id, producer_id=-1, producer_epoch=-1, group_id=group
+    )
+
+    async def ask() -> Any:
+        return await admin._manager.send(request)
+
+    return for_code(admin._manager.run(ask).error_code)
+
+
+class _Records(Fetcher.PartitionRecords):  # type: ignore[misc]
+    """The client's own fails on a marker that the log cleaner has emptied, and on a header key that is not
+    UTF-8. musterd has no use for headers, so they are stepped over unread."""
+
+    def _maybe_skip_record(self, record: Record) -> bool:
+        return bool(record[0] < self.fetch_offset)
+
+    def _unpack_records(self, _partition: Any, batches: Any, *_deserializers: Any) -> Iterator[Record]:
+        while (batch := batches.next_batch()) is not None:
+            if not batch.validate_crc() or batch.magic != 2:
+                raise CorruptRecordError(f"{self.topic_partition}, offset {batch.base_offset}")
+            self.leader_epoch = batch.leader_epoch
+            self._consume_aborted_transactions_up_to(batch.last_offset)
+            if batch.is_control_batch:
+                marker = next(batch, None)
+                if marker is not None and marker.abort:
+                    self.aborted_producer_ids.discard(batch.producer_id)
+            elif not self._is_batch_aborted(batch):
+                for record in _records(batch):
+                    self.next_fetch_offset = record[0] + 1
+                    yield record
+            self.next_fetch_offset = batch.next_offset
+        self.drain()
+
+
+def _records(batch: Any) -> Iterator[Record]:
+    """A record is: length, attributes, time delta, offset delta, key, value, headers."""
+    batch._maybe_uncompress()
+    data, end, base = bytes(batch._buffer), batch._pos, batch.base_offset
+    for _ in range(batch._num_records):
+        length, at = decode_varint(data, end)
+        end = at + length
+        at += 2
+        while data[at - 1] & 0x80:
+            at += 1
+        delta, at = decode_varint(data, at)
+        size, at = decode_varint(data, at)
+        key = None if size < 0 else data[at : (at := at + size)]
+        size, at = decode_varint(data, at)
+        yield base + delta, key, None if size < 0 else data[at : at + size]

@@ -1,0 +1,82 @@
+"""Transactions: outputs and the offsets that they answer become visible together, or not at all."""
+
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from kafka import TopicPartition, errors
+from kafka.structs import OffsetAndMetadata
+
+from musterd.transport.kafka import mends
+from musterd.transport.kafka.background import within
+from musterd.transport.kafka.client import Client
+from musterd_schemas.errors import MusterdError
+
+
+class Parcel(NamedTuple):
+    """Records for one partition, in order."""
+
+    place: TopicPartition
+    keys: Sequence[bytes | None]
+    values: Sequence[bytes | None]
+
+
+class Publisher:
+    """Serves until its first failure. The client carries the offsets of a failed transaction into the next,
+    so after any KafkaError it must be abandoned. Making a new one ends what the old one left open."""
+
+    def __init__(self, client: Client, identity: str) -> None:
+        self._seconds = client.settings.transaction_seconds
+        self._deadline = 0.0
+        self._producer = client.producer(
+            transactional_id=f"{client.settings.topic_prefix}-{identity}",
+            transaction_timeout_ms=round(self._seconds * 1000),
+            # Batches leave when full or flushed.
+            linger_ms=1000,
+            # A transaction is often refused once, while the broker finishes the one before.
+            retry_backoff_ms=2,
+        )
+        try:
+            self._producer.init_transactions()
+        except BaseException:
+            self.abandon()
+            raise
+
+    def send(self, parcels: Iterable[Parcel]) -> dict[TopicPartition, int]:
+        """Opens a transaction, and blocks until the brokers have every record. Gives where each place ends.
+
+        The client would commit even though a send has failed, so each one is checked here.
+        """
+        self._deadline = time.monotonic() + self._seconds
+        producer = self._producer
+        producer.begin_transaction()
+        sends = [
+            (place, [producer.send(place.topic, value, key, None, place.partition) for key, value in pairs])
+            for place, pairs in ((place, zip(keys, values, strict=True)) for place, keys, values in parcels)
+        ]
+        producer.flush(self._left())
+        return {place: self._end(place, futures) for place, futures in sends if futures}
+
+    def commit(self, offsets: dict[TopicPartition, OffsetAndMetadata], member: Any) -> None:
+        """`member` is the consumer's group metadata, by which the broker fences a former owner."""
+        within(self._left(), lambda: self._producer.send_offsets_to_transaction(offsets, member))
+        within(self._left(), self._producer.commit_transaction)
+
+    def abandon(self) -> None:
+        mends.abandon(self._producer)
+
+    def _left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0.001)
+
+    def _end(self, place: TopicPartition, futures: list[Any]) -> int:
+        try:
+            for future in futures:
+                if not future.succeeded():
+                    future.get(self._left())
+        except (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError):
+            raise MusterdError(
+                f"a record is too large for {place.topic}: raise its max.message.bytes, and start again"
+            ) from None
+        if (last := futures[-1].value.offset) < 0:
+            raise errors.KafkaError(f"the broker did not say where it put the records for {place.topic}")
+        return int(last) + 1

@@ -1,0 +1,60 @@
+"""`musterd run` on Kafka: what happens before the loop starts."""
+
+import gc
+import sys
+import threading
+from concurrent.futures import wait
+from pathlib import Path
+
+import structlog
+
+from musterd.engine import Engine, is_compiled
+from musterd.observe.monitor import Monitor
+from musterd.transport.kafka import background, check, faults
+from musterd.transport.kafka.client import Client, Unreachable
+from musterd.transport.kafka.daemon import Daemon
+from musterd.transport.kafka.layout import establish
+from musterd.transport.kafka.watch import Watch
+from musterd.transport.store import locked
+from musterd_schemas.config import Settings
+
+_log = structlog.get_logger()
+
+
+def run(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:
+    """Blocks until `stop`. Raises MusterdError where it cannot go on safely."""
+    client = Client(settings.kafka, verbose=settings.daemon.log_level == "debug")
+    with locked(Path(settings.daemon.state_dir)), faults.explained():
+        try:
+            admin = client.admin(patience=stop)
+        except Unreachable:
+            if stop.is_set():
+                return
+            raise
+        with admin:
+            layout = establish(client, admin)
+            for finding in check.topic_settings(admin, layout.topics, layout.found):
+                _log.warning(finding.words)
+            _warm(settings, monitor, stop)
+            _log.info("joining the group", bootstrap=settings.kafka.bootstrap, topics=layout.topics.events)
+            Daemon(settings, client, layout, Watch(admin, layout), monitor).run(stop)
+
+
+def tune_interpreter() -> None:
+    """For a process that is the daemon and nothing else."""
+    # A commit is several round trips between threads, and each waits out this interval while a restore runs.
+    sys.setswitchinterval(0.001)
+    # A batch makes many objects and no cycles. Full collections would show as pauses.
+    gc.set_threshold(100_000, 10, 100)
+
+
+def _warm(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:
+    """Before joining, so that no partition waits for the compiler."""
+    if not is_compiled(settings.pool):
+        _log.info("compiling, which only the first run does; it takes under a minute")
+    warming = background.start(Engine(settings.pool).warm)
+    while not stop.is_set():
+        monitor.beat()
+        if wait([warming], 0.2).done:
+            warming.result()
+            return

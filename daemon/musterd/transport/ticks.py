@@ -1,0 +1,60 @@
+"""When a quiet pool is due a `tick`, and what time the tick carries."""
+
+import time
+from typing import TYPE_CHECKING, NamedTuple
+
+from musterd_schemas.events import Tick
+from musterd_schemas.values import millis_time
+
+if TYPE_CHECKING:
+    from musterd.engine import Engine
+
+_LAST_MILLIS = 253_402_300_799_000  # The end of the year 9999, where datetime ends.
+
+
+class _Watch(NamedTuple):
+    clock: int
+    """The event time that the pool's own events last set."""
+    since: float
+    """When that was seen."""
+    ticked: int
+    """The time in the last tick, or `clock` before the first."""
+
+
+class Ticker:
+    """A tick carries the pool's event clock plus the wall time since an event last moved it.
+
+    So a historic stream goes on from its own date rather than jumping to today. The caller writes the ticks
+    to the log and applies them only from there, so that a replay agrees.
+    """
+
+    def __init__(self, seconds: float) -> None:
+        self._millis = max(round(seconds * 1000), 1)
+        self._look_every = min(seconds, 0.25)
+        self._looked = float("-inf")
+        self._watches: dict[str, _Watch] = {}
+
+    def due(self, engine: "Engine", now: float | None = None) -> list[Tick]:
+        """Cheap to call on every turn. `now` is monotonic, in seconds."""
+        now = time.monotonic() if now is None else now
+        if now - self._looked < self._look_every:
+            return []
+        self._looked = now
+        ticks, watches = [], {}
+        for pool, clock in engine.clocks().items():
+            watch = self._watches.get(pool)
+            if clock is not None and (watch is None or not watch.clock <= clock <= watch.ticked):
+                watch = _Watch(clock, now, clock)
+            elif watch is None:
+                # Tasks without times run on the wall clock. Workers alone may yet be followed by old tasks.
+                if not any(engine.totals(pool).tasks.values()):
+                    continue
+                today = round(time.time() * 1000)
+                watch = _Watch(today, now, today - self._millis)
+            reached = min(watch.clock + round((now - watch.since) * 1000), _LAST_MILLIS)
+            if reached - watch.ticked >= self._millis:
+                ticks.append(Tick(pool=pool, time=millis_time(reached)))
+                watch = watch._replace(ticked=reached)
+            watches[pool] = watch
+        self._watches = watches
+        return ticks

@@ -1,0 +1,309 @@
+"""One set of topics on a real broker: daemons to run on it, and an outsider's view of what they publish.
+
+The view uses the unchanged client and its own few lines of routing, not the transport that it judges.
+"""
+
+import json
+import signal
+import subprocess
+import sys
+import threading
+import time
+import urllib.error
+import urllib.request
+from collections import defaultdict
+from contextlib import ExitStack, closing
+from functools import cached_property
+from pathlib import Path
+
+import msgspec
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
+from kafka.errors import KafkaError
+from kafka.partitioner import murmur2
+from musterd.engine import Engine
+
+from musterd import marketplace
+from musterd.observe.monitor import Monitor
+from musterd.transport.kafka import background, service
+from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.send import Sender
+from musterd_schemas import codec
+from musterd_schemas.config import load_settings
+from musterd_schemas.errors import BadEvent
+from musterd_schemas.outputs import Assignment
+from musterd_schemas.settings import PoolSettings
+
+ROOT = Path(__file__).parents[3]
+QUICK = {"session_seconds": 2, "transaction_seconds": 5, "partitions": 1}
+
+
+def market(tasks, pools=("default",), workers=120, seed=0):
+    """The same workers in each pool, and tasks dealt to the pools in turn."""
+    people, stream = marketplace.generate("freelancer", seed, tasks, workers)
+    replace = msgspec.structs.replace
+    return (
+        [replace(person, pool=pool) for pool in pools for person in people],
+        [replace(task, pool=pools[n % len(pools)]) for n, task in enumerate(stream)],
+    )
+
+
+def home(pool, partitions):
+    return (murmur2(pool.encode()) & 0x7FFFFFFF) % partitions
+
+
+def pools_on(partitions):
+    """A pool for each partition."""
+    names = [f"pool-{n}" for n in range(50 * partitions)]
+    return [next(name for name in names if home(name, partitions) == n) for n in range(partitions)]
+
+
+def replayed(events, settings=None):
+    """Each pool's assignments, as bytes, from one engine that nothing disturbs."""
+    pools = defaultdict(list)
+    for output in Engine(settings or PoolSettings()).apply(events):
+        if isinstance(output, Assignment):
+            pools[output.pool].append(codec.encode(output))
+    return dict(pools)
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"waited {seconds} s in vain"
+        time.sleep(0.05)
+    return result
+
+
+class Thread:
+    """A daemon inside the test's process."""
+
+    def __init__(self, settings):
+        self.monitor, self._stop = Monitor(), threading.Event()
+        self.result = background.start(lambda: service.run(settings, self.monitor, self._stop))
+
+    def check(self):
+        if self.result.done():
+            self.result.result()
+
+    def live(self):
+        self.check()
+        return {n for n, partition in self.monitor.partitions.copy().items() if partition.state == "live"}
+
+    def stop(self):
+        self._stop.set()
+        self.result.result(60)
+
+    def failure(self):
+        """The message with which it stops by itself."""
+        error = self.result.exception(120)
+        assert getattr(error, "exit_code", 0), f"it ended with {error!r}"
+        return str(error)
+
+    def end(self):
+        self._stop.set()
+        self.result.exception(60)
+
+
+class Process:
+    """A daemon as people run it."""
+
+    def __init__(self, command, log):
+        self._log = log
+        with log.open("wb") as out:
+            self.process = subprocess.Popen(
+                command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=out, stderr=out
+            )
+
+    def output(self):
+        return self._log.read_text()
+
+    def logged(self, event):
+        lines = [json.loads(line) for line in self.output().split("\n")[:-1] if line.startswith("{")]
+        return [line for line in lines if line["event"] == event]
+
+    def check(self):
+        assert self.process.poll() is None, (
+            f"the daemon ended with {self.process.returncode}:\n{self.output()}"
+        )
+
+    def get(self, path):
+        """The status and the text."""
+        (serving,) = until(lambda: self.logged("serving") or self.check())
+        try:
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+                serving["url"] + path, timeout=30
+            ) as reply:
+                return reply.status, reply.read().decode()
+        except urllib.error.HTTPError as error:
+            with error:
+                return error.code, error.read().decode()
+
+    def metric(self, name):
+        """Summed over its labels."""
+        lines = self.get("/metrics")[1].splitlines()
+        return sum(float(line.split()[-1]) for line in lines if line.startswith((f"{name} ", f"{name}{{")))
+
+    def ready(self):
+        self.check()
+        return self.get("/readyz")[0] == 200
+
+    def signal(self, number):
+        self.process.send_signal(number)
+
+    def stop(self):
+        self.signal(signal.SIGTERM)
+        assert self.process.wait(60) == 0, self.output()
+
+    def end(self):
+        self.process.kill()
+        self.process.wait()
+
+
+class Rig(ExitStack):
+    """Leaving it ends the daemons that it started. Keyword arguments are settings."""
+
+    def __init__(self, bootstrap, prefix, folder, **settings):
+        super().__init__()
+        self.bootstrap, self.prefix, self.folder = bootstrap, prefix, folder
+        self.flags = QUICK | {"bootstrap": bootstrap, "topic_prefix": prefix} | settings
+        self._started = 0
+
+    def settings(self, state="a", **changes):
+        return load_settings(flags=self.flags | {"state_dir": self.folder / state} | changes, environ={})
+
+    def arguments(self, **changes):
+        return [part for pair in (self.flags | changes).items() for part in ("--set", "{}={}".format(*pair))]
+
+    def thread(self, state="a", **changes):
+        daemon = Thread(self.settings(state, **changes))
+        self.callback(daemon.end)
+        return daemon
+
+    def process(self, state="a", program=("musterd",), **changes):
+        self._started += 1
+        arguments = self.arguments(state_dir=self.folder / state, **{"http": "127.0.0.1:0"} | changes)
+        daemon = Process(
+            [sys.executable, "-m", *program, "run", *arguments], self.folder / f"{self._started}.log"
+        )
+        self.callback(daemon.end)
+        return daemon
+
+    def musterd(self, *arguments, **options):
+        """Runs a command on these topics."""
+        command = [sys.executable, "-m", "musterd", *map(str, arguments), *self.arguments()]
+        return subprocess.run(
+            command, cwd=self.folder, capture_output=True, text=True, timeout=200, **options
+        )
+
+    def send(self, events, rate=None):
+        self._sender.send(events, rate=rate)
+
+    def producer(self, **options):
+        producer = KafkaProducer(bootstrap_servers=self.bootstrap, **options)
+        self.callback(producer.close, 5)
+        return producer
+
+    def topic(self, kind):
+        return f"{self.prefix}.{kind}"
+
+    def places(self, kind):
+        (topic,) = self.admin.describe_topics([self.topic(kind)])
+        return [TopicPartition(topic["name"], number) for number in range(len(topic["partitions"]))]
+
+    def read(self, kind, isolation="read_committed"):
+        """All of a topic's records, by partition and then in order."""
+        options = {"isolation_level": isolation, "fetch_max_wait_ms": 20, "auto_offset_reset": "earliest"}
+        with closing(KafkaConsumer(bootstrap_servers=self.bootstrap, **options)) as consumer:
+            places, records = self.places(kind), []
+            consumer.assign(places)
+            ends = consumer.end_offsets(places)
+            while any(consumer.position(place) < ends[place] for place in places):
+                records += [record for batch in consumer.poll(20, 10**6).values() for record in batch]
+        return sorted(records, key=lambda record: record.partition)
+
+    def values(self, kind):
+        return [json.loads(record.value) for record in self.read(kind)]
+
+    def assignments(self):
+        pools = defaultdict(list)
+        for record in self.read("assignments"):
+            pools[record.key.decode()].append(record.value)
+        return dict(pools)
+
+    def committed(self):
+        """By partition."""
+        offsets = self.admin.list_group_offsets({self.prefix: None})[self.prefix]
+        return {place.partition: found.offset for place, found in offsets.items()}
+
+    def ends(self, kind="events"):
+        found = self._log.end_offsets(self.places(kind))
+        return {place.partition: end for place, end in found.items() if end}
+
+    def settle(self, *daemons, seconds=120):
+        """Waits until every event is answered, and the answers can be read."""
+
+        def caught_up():
+            for daemon in daemons:
+                daemon.check()
+            try:
+                ends, committed = self.ends(), self.committed()
+                places = [
+                    place for kind in ("assignments", "rejected", "costs") for place in self.places(kind)
+                ]
+                return (
+                    all(committed.get(number) == end for number, end in ends.items())
+                    and self.ends() == ends
+                    and self._log.end_offsets(places) == self._stable.end_offsets(places)
+                )
+            except KafkaError:
+                return False
+
+        until(caught_up, seconds)
+
+    def replay_of_log(self, settings=None):
+        """As `replayed`, of what the events topic holds."""
+        homes, events = self.flags["partitions"], defaultdict(list)
+        for record in self.read("events"):
+            try:
+                event = codec.Decoder().decode(record.value)
+                event.pool = event.pool or (record.key or b"default").decode()
+            except (BadEvent, UnicodeDecodeError):
+                continue
+            if home(event.pool, homes) == record.partition or getattr(event, "scope", "") == "defaults":
+                events[record.partition].append(event)
+        return {pool: made for log in events.values() for pool, made in replayed(log, settings).items()}
+
+    def assert_exact(self, events, *daemons, settings=None):
+        """Once all is answered, what was published is the undisturbed replay of `events`."""
+        self.settle(*daemons)
+        expected = replayed(events, settings)
+        assert expected
+        found = self.assignments()
+        assert {pool: len(made) for pool, made in found.items()} == {p: len(m) for p, m in expected.items()}
+        assert found == expected
+
+    def checkpoints(self, state="a", number=0):
+        """The files on disk, oldest first."""
+        return sorted((self.folder / state / f"{self.topic('events')}-{number}").glob("*.checkpoint"))
+
+    @cached_property
+    def admin(self):
+        return self.enter_context(
+            KafkaAdminClient(bootstrap_servers=self.bootstrap, reconnect_backoff_max_ms=500)
+        )
+
+    @cached_property
+    def _sender(self):
+        return Sender(Client(self.settings(transaction_seconds=30).kafka), self.admin)
+
+    @cached_property
+    def _log(self):
+        return self._consumer("read_uncommitted")
+
+    @cached_property
+    def _stable(self):
+        return self._consumer("read_committed")
+
+    def _consumer(self, isolation):
+        options = {"isolation_level": isolation, "reconnect_backoff_max_ms": 500, "request_timeout_ms": 5000}
+        return self.enter_context(closing(KafkaConsumer(bootstrap_servers=self.bootstrap, **options)))
