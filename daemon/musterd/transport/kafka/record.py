@@ -53,7 +53,7 @@ class Recorder:
             start = self._start(reader, restore, None if first is None else min(first, stop), stop)
             yield start, self._records(reader, number, start.offset, stop)
         if not any_history:
-            raise MusterdError("there is nothing to record, as no event is answered yet: start `musterd run`")
+            raise MusterdError("no event is answered yet, so there is nothing to record: start `musterd run`")
 
     def _start(self, reader: Reader, restore: Restore, first: int | None, stop: int) -> Start:
         place = self._layout.events(restore.number)
