@@ -1,5 +1,6 @@
 """The small value types that messages and settings share."""
 
+import functools
 import re
 import unicodedata
 from datetime import UTC, datetime, timedelta
@@ -29,6 +30,7 @@ def millionths(amount: float) -> int:
     return round(amount * MILLION)
 
 
+@functools.lru_cache(maxsize=1 << 16)
 def skill_key(skill: str) -> str:
     """Two spellings name the same skill when their keys are equal."""
     return unicodedata.normalize("NFC", unicodedata.normalize("NFC", skill.strip()).casefold())

@@ -28,6 +28,30 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A `kernel` that only other kernels call. Without an entry from Python it compiles much sooner."""
+    compiler = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+    return _KernelsOnly(compiler(function))  # type: ignore[return-value]
+
+
+class _KernelsOnly:
+    """Has no `__call__`: a call from Python, which would crash the process, is a TypeError."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+        self._numba_type_ = dispatcher._numba_type_
+        template_for = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, named: template_for(tuple(map(_general, args)), named)
+
+
+def _general(kind: Any) -> Any:
+    """Numba would compile a function anew for each constant, and each width of integer, that it is given."""
+    if isinstance(kind, numba.types.BaseAnonymousTuple):
+        return numba.types.Tuple([_general(part) for part in kind])
+    kind = numba.types.unliteral(kind)
+    return numba.types.int64 if isinstance(kind, numba.types.Integer) else kind
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that may create and return arrays."""
     return _compile(function)
@@ -60,6 +84,12 @@ def cache_folder() -> Path | None:
             continue
         return folder
     return None
+
+
+def marker(*modules: str) -> Path | None:
+    """A file whose presence can note that the kernels of these modules, as they now read, are cached."""
+    folder = cache_folder()
+    return folder and folder / f"{numba.__version__}-{'-'.join(map(_fingerprint, modules))}.done"
 
 
 def _cache_folders() -> Iterator[Path]:

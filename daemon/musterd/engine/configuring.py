@@ -1,0 +1,41 @@
+"""A pool's settings change."""
+
+from typing import Any
+
+from musterd.engine.assigning import give_up
+from musterd.engine.pool import Pool
+from musterd.engine.timing import pay_what_is_owed
+from musterd.staffing import POLICIES
+from musterd_schemas.outputs import Reason
+from musterd_schemas.settings import PoolSettings
+from musterd_schemas.values import MILLION
+
+
+def merged(old: dict[str, Any], new: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Settings by their dotted names."""
+    for name, value in new.items():
+        old = (
+            merged(old, value, f"{prefix}{name}.")
+            if isinstance(value, dict)
+            else old | {prefix + name: value}
+        )
+    return old
+
+
+def reconfigure(pool: Pool, settings: PoolSettings) -> None:
+    """The roster, loads and ledger carry over. Another policy starts learning afresh."""
+    old, workers = pool.settings, pool.workers
+    if settings.salary_period != old.salary_period:
+        pay_what_is_owed(pool)
+        pool.clock.owed = 0
+    pool.adopt(settings)
+    pool.cache.clear()
+    pool.tickets.short_of.clear()
+    if POLICIES[settings.staffing] is not POLICIES[old.staffing]:
+        pool.policy = POLICIES[settings.staffing](workers)
+    if settings.load != old.load and "open" in (settings.load, old.load):
+        workers.rows["load"] = workers.rows["open"] / MILLION
+        workers.peak[0] = workers.rows["load"].max()
+    while len(pool.tickets.queue) > settings.max_waiting:
+        reason = Reason("unstaffed", "queue_full", None, {"max_waiting": settings.max_waiting})
+        give_up(pool, pool.tickets.queue[-1], "refused", [reason])

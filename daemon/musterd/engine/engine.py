@@ -1,0 +1,180 @@
+"""All the pools of one partition."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import msgspec
+
+from musterd.cover.scratch import Scratch
+from musterd.engine import runs, views, warming
+from musterd.engine.assigning import duplicate
+from musterd.engine.configuring import merged, reconfigure
+from musterd.engine.dispatch import HANDLERS, dispatch
+from musterd.engine.pool import Pool
+from musterd.engine.rebuilding import restate
+from musterd.engine.storing import dump_pool, load_pool
+from musterd_schemas import limits
+from musterd_schemas.config import changed
+from musterd_schemas.errors import BadEvent, BadSnapshot
+from musterd_schemas.events import Configure, Event, Task, Tick
+from musterd_schemas.outputs import Assignment, Refusal, Totals
+from musterd_schemas.settings import PoolSettings
+from musterd_schemas.values import DEFAULT_POOL
+from musterd_state.snapshot import seal, unseal
+from musterd_state.tickets import Ticket
+
+Output = Assignment | Refusal
+
+
+class Engine:
+    """For one thread at a time. Records share parts with its state: do not change them."""
+
+    def __init__(self, settings: PoolSettings) -> None:
+        self.settings = settings
+        """The defaults for all pools."""
+        self._pools: dict[str, Pool] = {}
+        self._scratch = Scratch()
+
+    def apply(self, events: Sequence[Event]) -> list[Output]:
+        """The outputs, in the order of the events. How a stream is cut into batches changes none of them."""
+        outputs: list[Any] = [None] * len(events)
+        pending: dict[str, list[int]] = {}  # by pool: the places of plain tasks not yet decided
+        extras, none, one_each = runs.extras, runs.NO_EXTRAS, True
+        for place, event in enumerate(events):
+            name = event.pool or DEFAULT_POOL
+            if type(event) is Task and extras(event) == none:
+                if name in pending:
+                    pending[name].append(place)
+                    continue
+                if name in self._pools and self._pools[name].is_plain:
+                    pending[name] = [place]
+                    continue
+            for_all = type(event) is Configure and event.scope == "defaults"
+            for waiting in list(pending) if for_all else [name] if name in pending else ():
+                self._run(self._pools[waiting], events, pending.pop(waiting), outputs)
+            outputs[place], one_each = self._apply_one(name, event, place), False
+        for name, places in pending.items():
+            self._run(self._pools[name], events, places, outputs)
+        if one_each:
+            return outputs
+        return [one for output in outputs for one in (output if type(output) is list else (output,))]
+
+    def snapshot(self) -> bytes:
+        pools = {name: dump_pool(pool) for name, pool in self._pools.items()}
+        return seal({"settings": self.settings, "pools": pools})
+
+    @classmethod
+    def restore(cls, snapshot: bytes) -> "Engine":
+        try:
+            state = unseal(snapshot)
+            engine = cls(msgspec.convert(state["settings"], PoolSettings))
+            for name, dumped in msgspec.convert(state["pools"], dict[str, dict[str, Any]]).items():
+                engine._pools[name] = load_pool(name, dumped, engine.settings, engine._scratch)
+        except (msgspec.MsgspecError, BadEvent, LookupError, TypeError, ValueError, ArithmeticError) as error:
+            raise BadSnapshot(
+                f"the snapshot cannot be read ({str(error)[:200]}): restore an older one"
+            ) from None
+        return engine
+
+    @classmethod
+    def rebuild(cls, snapshot: bytes, events: Sequence[Event], published: Sequence[Assignment]) -> "Engine":
+        """The state after the events, where this engine would have decided otherwise than was published."""
+        before, engine = cls.restore(snapshot), cls.restore(snapshot)
+        engine.apply(events)
+        stories: dict[str, tuple[list[Event], list[Assignment]]] = {name: ([], []) for name in engine._pools}
+        for event in events:
+            stories.get(event.pool or DEFAULT_POOL, ([], []))[0].append(event)
+        for record in published:
+            stories.get(record.pool, ([], []))[1].append(record)
+        for name, pool in engine._pools.items():
+            if any(stories[name]):
+                restate(
+                    pool, before._pools.get(name) or Pool(name, pool.settings, pool.scratch), *stories[name]
+                )
+        return engine
+
+    def warm(self) -> None:
+        """Compile or load now the kernels that the settings in force need."""
+        for settings in {self.settings, *(pool.settings for pool in self._pools.values())}:
+            Engine(settings).apply(warming.EXERCISE)
+            warming.note_compiled(settings)
+
+    def watch(self, pool: str, witness: Callable[[Pool, Ticket], None] | None) -> None:
+        """Have the witness see the pool before each attempt at a team."""
+        if pool in self._pools:
+            self._pools[pool].witness = witness
+
+    def pools(self) -> list[str]:
+        return list(self._pools)
+
+    def totals(self, pool: str) -> Totals:
+        return views.totals(self._pools[pool])
+
+    def workforce(self, pool: str) -> views.Workforce:
+        return views.workforce(self._pools[pool])
+
+    def queue(self, pool: str, limit: int) -> list[Task]:
+        return [ticket.task for ticket in self._pools[pool].tickets.queue[:limit]]
+
+    def clocks(self) -> dict[str, int | None]:
+        """The pools that want `tick` events, each with its time in milliseconds if it has seen one."""
+        clocks = ((name, pool.clock) for name, pool in self._pools.items() if pool.clock.in_use)
+        return {name: clock.now if clock.known else None for name, clock in clocks}
+
+    def _run(self, pool: Pool, events: Sequence[Any], places: list[int], outputs: list[Any]) -> None:
+        for start in range(0, len(places), runs.LONGEST):
+            run = places[start : start + runs.LONGEST]
+            tasks = [events[place] for place in run]
+            if repeats := pool.seen.add_all([task.id for task in tasks]):
+                for at in reversed(repeats):
+                    error, place = duplicate(pool, tasks.pop(at).id), run.pop(at)
+                    outputs[place] = Refusal(place, error.code, error.reason)
+            for place, record in zip(run, runs.staff_run(pool, tasks), strict=True):
+                outputs[place] = record
+
+    def _apply_one(self, name: str, event: Event, place: int) -> list[Output]:
+        outputs: list[Output] = []
+        touched: list[Pool] = []
+        refusal = None
+        try:
+            if isinstance(event, Configure) and event.scope == "defaults":
+                touched = list(self._pools.values())
+                self._configure_all(event)
+            elif name in self._pools or not isinstance(event, Tick):
+                touched = [pool := self._pools.get(name) or self._new_pool(name)]
+                dispatch(
+                    pool, event, self._configure if isinstance(event, Configure) else HANDLERS[type(event)]
+                )
+                # Only now, so that a refused event leaves no pool behind.
+                self._pools[name] = pool
+        except BadEvent as error:
+            refusal = Refusal(place, error.code, error.reason)
+        for pool in touched:
+            outputs += pool.outbox
+            pool.outbox.clear()
+        return [*outputs, refusal] if refusal else outputs
+
+    def _new_pool(self, name: str) -> Pool:
+        if len(self._pools) >= limits.POOLS_PER_PARTITION:
+            raise BadEvent(
+                "limit",
+                f"pool {name!r} would be past the limit of {limits.POOLS_PER_PARTITION:,} pools a partition: "
+                "use an existing pool, or a topic with more partitions",
+            )
+        return Pool(name, self.settings, self._scratch)
+
+    def _configure(self, pool: Pool, event: Configure) -> None:
+        reconfigure(pool, changed(pool.settings, event.settings))
+        names = merged(pool.overrides, event.settings)
+        values = merged({}, msgspec.to_builtins(pool.settings))
+        pool.overrides = {name: values[name] for name in names}
+
+    def _configure_all(self, event: Configure) -> None:
+        defaults = changed(self.settings, event.settings)
+        settings = [
+            changed(defaults, pool.overrides) if pool.overrides else defaults for pool in self._pools.values()
+        ]
+        self.settings, timeless = defaults, msgspec.structs.replace(event, time=None)
+        for pool, own in zip(self._pools.values(), settings, strict=True):
+            if own != pool.settings:
+                dispatch(pool, timeless, lambda pool, _, own=own: reconfigure(pool, own))  # type: ignore[misc]

@@ -1,0 +1,88 @@
+"""Workers join, change, go away, come back and leave."""
+
+from musterd.engine.lifecycle import replace
+from musterd.engine.pool import Pool
+from musterd.engine.roster import level, put_on_staff, set_pinned, slot_of, take_off_staff
+from musterd_schemas import limits
+from musterd_schemas.errors import BadEvent
+from musterd_schemas.events import Worker, WorkerAway, WorkerBack, WorkerLeft
+from musterd_schemas.settings import PoolSettings
+from musterd_schemas.values import MILLION, millionths, skill_key
+from musterd_state.tickets import turn
+from musterd_state.workers import Profile
+
+
+def join(pool: Pool, event: Worker) -> None:
+    workers, profile = pool.workers, _profile(event, pool.settings)
+    slot = workers.ids.numbers.get(event.id)
+    is_new = slot is None
+    if is_new and len(workers) >= limits.WORKERS_PER_POOL:
+        raise BadEvent(
+            "limit",
+            f"worker {event.id!r} would take pool {pool.name!r} past the limit of "
+            f"{limits.WORKERS_PER_POOL:,} workers a pool: remove some, or use another pool",
+        )
+    if slot is None or workers.profiles[slot] != profile:
+        slot = workers.put(event.id, profile)
+        pool.policy.start_afresh(slot)
+    if is_new:
+        level(pool, slot, among_staff=False)
+    if event.pinned is not None:
+        set_pinned(pool, slot, event.pinned)
+    # Only on joining: sending a roster again must not undo the policy's fires for free.
+    if is_new and event.on_staff:
+        put_on_staff(pool, slot, "existing_employee", fee=0)
+
+
+def leave(pool: Pool, event: WorkerLeft) -> None:
+    workers, slot = pool.workers, slot_of(pool, event.id)
+    workers.set_away(slot, True)
+    workers.set_leaving(slot, False)
+    live = pool.tickets.live.values() if workers.rows["open"][slot] else ()
+    for ticket in sorted((t for t in live if any(m.worker == event.id for m in t.team)), key=turn):
+        replace(pool, ticket, event.id, "left")
+    if workers.rows["on_staff"][slot]:
+        take_off_staff(pool, slot, "left")
+    workers.remove(slot)
+    pool.policy.start_afresh(slot)
+    pool.links.forget(event.id)
+    pool.scores.forget(event.id)
+
+
+def go_away(pool: Pool, event: WorkerAway) -> None:
+    pool.workers.set_away(slot_of(pool, event.id), True)
+
+
+def come_back(pool: Pool, event: WorkerBack) -> None:
+    slot = slot_of(pool, event.id)
+    if pool.workers.rows["away"][slot]:
+        pool.workers.set_away(slot, False)
+        pool.policy.start_afresh(slot)
+        level(pool, slot, among_staff=bool(pool.workers.rows["on_staff"][slot]) and not pool.everyone)
+
+
+def _profile(event: Worker, settings: PoolSettings) -> Profile:
+    levels = dict.fromkeys(map(skill_key, event.skills), MILLION)
+    levels |= {skill_key(skill): millionths(level) for skill, level in (event.levels or {}).items()}
+    levels = {key: level for key, level in sorted(levels.items()) if key and level}
+    if len(levels) > limits.SKILLS_PER_WORKER:
+        raise BadEvent(
+            "limit",
+            f"worker {event.id!r} has {len(levels):,} skills, past the limit of "
+            f"{limits.SKILLS_PER_WORKER:,} skills a worker: name fewer",
+        )
+    if event.outsourcing_fee is None and (event.hiring_fee or event.salary):
+        raise BadEvent(
+            "invalid",
+            f"worker {event.id!r} has a hiring fee or salary but no `outsourcing_fee`, so would seem free to "
+            "outsource to: give one, 0 if that is so",
+        )
+    rate = event.outsourcing_fee or 0.0
+    hiring_fee = rate * settings.hiring_fee_factor if event.hiring_fee is None else event.hiring_fee
+    salary = rate * settings.salary_factor if event.salary is None else event.salary
+    return Profile(
+        tuple(levels),
+        tuple(levels.values()),
+        *(millionths(min(amount, limits.AMOUNT)) for amount in (rate, hiring_fee, salary)),  # type: ignore[arg-type]
+        capacity=None if event.capacity is None else millionths(event.capacity),
+    )

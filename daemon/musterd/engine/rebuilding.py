@@ -1,0 +1,130 @@
+"""When a replay disagrees with what was published, as after an upgrade, what was published is the truth."""
+
+from collections.abc import Sequence
+
+from musterd.engine.assigning import opens
+from musterd.engine.pool import Pool
+from musterd.engine.storing import recount_open_work
+from musterd.staffing import POLICIES
+from musterd_schemas.events import Event, Task, TaskCancelled, TaskDone
+from musterd_schemas.outputs import Assignment
+from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key, time_millis
+from musterd_state.tickets import Ticket, Tickets
+
+
+def restate(pool: Pool, before: Pool, events: Sequence[Event], published: Sequence[Assignment]) -> None:
+    """`pool` has applied the events to the state `before`, which is used up. Only learning is lost."""
+    pool.ledger = before.ledger
+    for record in published:
+        pool.ledger.enter(record)
+    _restate_roster(pool, before, published)
+    tickets, work = _follow_tickets(pool, before, events, published)
+    _restate_loads(pool, before, work)
+    _restate_tickets(pool, before, tickets, events)
+    recount_open_work(pool)
+    pool.policy = POLICIES[pool.settings.staffing](pool.workers)
+
+
+def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -> None:
+    staff = {
+        name for name, slot in before.workers.ids.numbers.items() if before.workers.rows["on_staff"][slot]
+    }
+    for record in published:
+        staff.difference_update(record.fired)
+        staff.update(record.hired)
+    for name, slot in pool.workers.ids.numbers.items():
+        pool.workers.set_staff(slot, name in staff)
+
+
+def _follow_tickets(
+    pool: Pool, before: Pool, events: Sequence[Event], published: Sequence[Assignment]
+) -> tuple[dict[str, tuple[Ticket, Assignment]], dict[str, int]]:
+    """Each task's ticket as last published, and the weight that each worker has gained."""
+    tasks = {event.id: event for event in reversed(events) if isinstance(event, Task)}
+    tickets: dict[str, tuple[Ticket, Assignment]] = {}
+    work: dict[str, int] = {}
+    for record in published:
+        if record.task is None:
+            continue
+        if record.task in tickets:
+            ticket = tickets[record.task][0]
+        elif not (record.revision and (ticket := before.tickets.find(record.task))):  # type: ignore[assignment]
+            replayed = pool.tickets.find(record.task)
+            # A batch's teams have no task event of their own.
+            skills = [skill for member in record.team for skill in member.skills]
+            task = tasks.get(record.task) or (
+                replayed.task if replayed else Task(id=record.task, skills=skills)
+            )
+            ticket = before.tickets.issue(task)
+        paid = dict(zip((member.worker for member in ticket.team), ticket.paid, strict=True))
+        for reason in record.reasons or ():
+            if reason.action == "revise" and reason.worker:
+                work[reason.worker] = work.get(reason.worker, 0) - ticket.weight
+                ticket.declined += (reason.worker,)
+        for member in record.team:
+            if member.worker not in paid:
+                work[member.worker] = work.get(member.worker, 0) + ticket.weight
+                paid[member.worker] = _fee(pool, member.worker, record) if member.role == "outsourced" else 0
+        ticket.team, ticket.paid = record.team, [paid[member.worker] for member in record.team]
+        ticket.records, ticket.started = record.revision + 1, ticket.started or bool(record.team)
+        tickets[record.task] = ticket, record
+    return tickets, work
+
+
+def _fee(pool: Pool, worker: str, record: Assignment) -> int:
+    """Records give fees in sum only, so among several freelancers today's fee has to stand in."""
+    slot = pool.workers.ids.numbers.get(worker)
+    if not record.revision and sum(member.role == "outsourced" for member in record.team) == 1:
+        return millionths(record.cost.outsourcing)
+    return 0 if slot is None else pool.workers.profiles[slot].outsourcing_fee
+
+
+def _restate_loads(pool: Pool, before: Pool, work: dict[str, int]) -> None:
+    rows, old = pool.workers.rows, before.workers
+    for name, slot in pool.workers.ids.numbers.items():
+        had = old.rows["work"][old.ids.numbers[name]] if name in old.ids.numbers else 0
+        true = max(had + work.get(name, 0), 0)
+        rows["load"][slot] = max(rows["load"][slot] + (true - rows["work"][slot]) / MILLION, 0)
+        rows["work"][slot] = true
+    pool.workers.peak[0] = rows["load"].max()
+
+
+def _restate_tickets(
+    pool: Pool, before: Pool, latest: dict[str, tuple[Ticket, Assignment]], events: Sequence[Event]
+) -> None:
+    ended = {event.id for event in events if isinstance(event, TaskDone | TaskCancelled)}
+    replayed, pool.tickets = pool.tickets, Tickets()
+    pool.tickets.issued = before.tickets.issued
+    pool.tickets.recall(item for item in before.tickets.recalled.items() if item[0] not in ended)
+    for name, ticket in (before.tickets.live | {name: entry[0] for name, entry in latest.items()}).items():
+        is_open, waiting = ticket.open, ticket.waiting
+        if name in latest:
+            record = latest[name][1]
+            is_open, waiting = bool(ticket.team) and opens(pool, ticket.task), record.status == "waiting"
+            ticket.lacking = (
+                tuple(map(skill_key, record.uncovered if waiting else ())) if ticket.started else None
+            )
+        if is_open and ticket.task.duration is not None:
+            ticket.ends = _end(
+                pool, before, ticket, replayed.live.get(name), duration_millis(ticket.task.duration)
+            )
+        if name in ended or (is_open and ticket.ends is not None and ticket.ends <= pool.clock.now):
+            continue
+        kept = [at for at, member in enumerate(ticket.team) if member.worker in pool.workers.ids.numbers]
+        ticket.team, ticket.paid = [ticket.team[at] for at in kept], [ticket.paid[at] for at in kept]
+        ticket.open = ticket.waiting = False
+        ticket.number = ticket.number or pool.tickets.issue(ticket.task).number
+        pool.tickets.set_state(ticket, open=is_open, waiting=waiting)
+        if ticket.team and not (is_open or waiting):
+            pool.tickets.recall([(name, ticket)])
+
+
+def _end(pool: Pool, before: Pool, ticket: Ticket, replayed: Ticket | None, duration: int) -> int:
+    """Records hold no times, so the start is the stored one, else the replay's, else the task's own."""
+    if ticket.ends is not None and before.clock.known:
+        return ticket.ends
+    if replayed and replayed.ends is not None:
+        return replayed.ends
+    if replayed:
+        return pool.clock.now + duration
+    return min(time_millis(ticket.task.time) + duration, pool.clock.now + duration) if ticket.task.time else 0

@@ -1,0 +1,71 @@
+"""Copies of a pool's state, in users' units, for metrics and the status page."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from musterd.engine.pool import VERSION, Pool
+from musterd_schemas.outputs import Cost, Totals
+from musterd_schemas.values import MILLION
+from musterd_state.arrays import Floats
+
+
+class Workforce(NamedTuple):
+    """Each field is by worker."""
+
+    ids: list[str]
+    skills: list[tuple[str, ...]]
+    on_staff: NDArray[np.bool_]
+    away: NDArray[np.bool_]
+    load: Floats  # the weight of all their tasks so far
+    open: Floats
+    capacity: Floats
+    outsourcing_fee: Floats
+    hiring_fee: Floats
+    salary: Floats
+
+
+def workforce(pool: Pool) -> Workforce:
+    workers = pool.workers
+    slots = np.flatnonzero(workers.rows["present"]).tolist()
+    rows, profiles = workers.rows[slots], [workers.profiles[slot] for slot in slots]
+    return Workforce(
+        ids=[name for name in workers.ids.names if name],
+        skills=[profile.skills for profile in profiles],
+        on_staff=rows["on_staff"] | pool.everyone,
+        away=rows["away"],
+        load=rows["work"] / MILLION,
+        open=rows["open"] / MILLION,
+        capacity=rows["capacity"] / MILLION,
+        outsourcing_fee=rows["outsourcing_fee"] / MILLION,
+        hiring_fee=np.array([profile.hiring_fee for profile in profiles], float) / MILLION,
+        salary=rows["salary"] / MILLION,
+    )
+
+
+def totals(pool: Pool) -> Totals:
+    ledger, workers, everyone, staffing = pool.ledger, pool.workers, pool.everyone, pool.settings.staffing
+    work = workers.rows["work"]
+    shadows = {} if everyone else pool.policy.shadows()
+    return Totals(
+        v=VERSION,
+        pool=pool.name,
+        seq=ledger.seq,
+        staffing="everyone" if everyone else "adaptive" if staffing == "auto" else staffing,
+        team=pool.settings.team,
+        cost=Cost(ledger.hiring / MILLION, ledger.salary / MILLION, ledger.outsourcing / MILLION),
+        total_cost=(ledger.hiring + ledger.salary + ledger.outsourcing) / MILLION,
+        tasks=dict(sorted(ledger.tasks.items())),
+        hires=ledger.hires,
+        fires=ledger.fires,
+        workers=len(workers),
+        staff=len(workers) if everyone else workers.staff,
+        teams=ledger.teams,
+        team_members=ledger.team_members,
+        max_load=float(work.max()) / MILLION,
+        mean_load=round(float(work.sum()) / MILLION / max(len(workers), 1), 6),
+        waiting=len(pool.tickets.queue),
+        open=pool.tickets.open,
+        shadows={name: round(cost) / MILLION for name, cost in shadows.items()},
+    )

@@ -1,0 +1,32 @@
+"""Compiling ahead of need, by deciding a little for a made-up pool."""
+
+from musterd.staffing import POLICIES
+from musterd.teams import rule
+from musterd_schemas.events import Event, Task, Worker, WorkerLeft
+from musterd_schemas.settings import PoolSettings
+from musterd_schemas.social import Link
+from musterd_state import kernels
+
+EXERCISE: tuple[Event, ...] = (
+    *(Worker(id=name, skills=["a", name], outsourcing_fee=1, on_staff=name != "d") for name in "bcd"),
+    Link(a="b", b="c"),
+    Task(id="plain", skills=["a", "b", "d"]),
+    Task(id="weighty", skills=["a", "b", "c"], weight=2),
+    Worker(id="newcomer", skills=["a"]),
+    WorkerLeft(id="newcomer"),
+)
+
+
+def is_compiled(settings: PoolSettings) -> bool:
+    """False if warming up for these settings will have to compile."""
+    marker = kernels.marker(*_modules(settings))
+    return marker is not None and marker.exists()
+
+
+def note_compiled(settings: PoolSettings) -> None:
+    if marker := kernels.marker(*_modules(settings)):
+        marker.touch()
+
+
+def _modules(settings: PoolSettings) -> tuple[str, str]:
+    return POLICIES[settings.staffing].__module__, rule(settings.team).__name__

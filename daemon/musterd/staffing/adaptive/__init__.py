@@ -1,0 +1,60 @@
+"""`adaptive`, the default: shadows hire on credit and fire on debt, and the real roster follows the best."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from musterd.cover.cheapest import new_solvers
+from musterd.cover.job import Job
+from musterd.cover.scratch import Scratch
+from musterd.staffing.adaptive.follow import COURSE
+from musterd.staffing.adaptive.lanes import FIRST, LANES, NOTES, TFO, TUNING
+from musterd.staffing.adaptive.step import Memory, new_desk, plan
+from musterd.staffing.adaptive.window import dump_window, empty_window, load_window, with_room
+from musterd.staffing.fixed_terms import term
+from musterd.staffing.fractions import new_fractions
+from musterd.staffing.policy import Policy
+from musterd.staffing.rosters import Rosters
+from musterd_state.arrays import require
+from musterd_state.workers import Workers
+
+
+class Adaptive(Policy):
+    lanes = LANES
+    notes = NOTES
+
+    def __init__(self, workers: Workers) -> None:
+        super().__init__(workers)
+        self._window = empty_window()
+        self._course = np.zeros(1, COURSE)
+        self._course["leader"] = FIRST
+
+    def shadows(self) -> dict[str, float]:
+        return {
+            "always-outsource": self._course["never_hire"].item(),
+            "tfo": self._rosters.books["cost"].item(TFO),
+        }
+
+    def dump(self) -> dict[str, Any]:
+        return super().dump() | {"window": dump_window(self._window)}
+
+    def load(self, dumped: dict[str, Any]) -> None:
+        super().load(dumped)
+        self._window = load_window(dumped["window"])
+        require(TFO <= self._course["leader"][0] < LANES, "the leader is unknown")
+
+    def _plan(self, job: Job, rosters: Rosters, scratch: Scratch) -> None:
+        self._window = with_room(self._window, job.terms.tasks, len(job.tasks.skill))
+        memory = Memory(rosters, self._window, self._course, TUNING)
+        plan(job, memory, *map(scratch.extra, (new_desk, new_solvers, new_fractions)))
+
+    def _tenure(self, worker: Any) -> Any:
+        if not worker["salary"]:
+            return math.inf
+        periods = TUNING[16 : 16 + LANES] * (worker["hiring_fee"] / worker["salary"])
+        periods[TFO] = term(worker, salaried=True)
+        return periods
+
+    def _stored(self) -> dict[str, Any]:
+        return super()._stored() | {"course": self._course}

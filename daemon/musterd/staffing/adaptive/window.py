@@ -1,0 +1,77 @@
+"""The recent tasks that some shadow had to outsource, kept so that a credit can be worked out again."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from musterd.staffing.adaptive.lanes import LANES
+from musterd_state.arrays import Floats, Ints, Records, dump_array, load_array, records, require
+
+PART = 8
+"""The most skills in an entry. A larger task makes several."""
+
+LENGTH = 4096
+
+ENTRY = records(
+    signature="i8",  # a bit for each skill's number modulo 64: most entries are passed over by it alone
+    left=("u1", LANES),  # by lane: the skills that its staff lacked, less those of its later hires
+    size="u1",
+    table="i4",  # where its table starts
+    clock="f8",
+    step="f8",
+    span="f8",
+    weight="f8",
+    skills=("i4", PART),
+    levels=("i4", PART),
+)
+
+
+class Window(NamedTuple):
+    """Kernels append, and read the last `LENGTH` entries only: so it does not matter when the rest is cut."""
+
+    used: Ints  # how much of `entries`, and of `tables`
+    entries: Records
+    tables: Floats  # for each entry, the cheapest outsourcing of each subset of its skills
+
+
+def empty_window() -> Window:
+    return Window(np.zeros(2, np.int64), np.zeros(0, ENTRY), np.zeros(0))
+
+
+def with_room(window: Window, tasks: int, skills: int) -> Window:
+    entries, tables = tasks + skills // (PART // 2), skills * (1 << PART) // PART + tasks
+    used_entries, used_tables = window.used.tolist()
+    if used_entries + entries <= len(window.entries) and used_tables + tables <= len(window.tables):
+        return window
+    return _cut(window, entries, tables)
+
+
+def dump_window(window: Window) -> dict[str, Any]:
+    (entries, tables), live = (cut := _cut(window, 0, 0)).used.tolist(), cut.entries
+    return {"entries": dump_array(live[:entries]), "tables": dump_array(cut.tables[:tables])}
+
+
+def load_window(dumped: dict[str, Any]) -> Window:
+    entries, tables = (
+        np.zeros(len(dumped["entries"]["size"]), ENTRY),
+        np.zeros(len(dumped["tables"][""]) // 8),
+    )
+    load_array(entries, dumped["entries"])
+    load_array(tables, dumped["tables"])
+    require((entries["size"] <= PART).all(), "a remembered task is too large")
+    sizes = 1 << entries["size"].astype(np.int64)
+    fits = sizes.sum() == len(tables) and (entries["table"] == sizes.cumsum() - sizes).all()
+    require(fits and (entries["left"] < sizes[:, None]).all(), "a remembered task has no table")
+    return Window(np.array([len(entries), len(tables)]), entries, tables)
+
+
+def _cut(window: Window, more_entries: int, more_tables: int) -> Window:
+    used_entries, used_tables = window.used.tolist()
+    live = window.entries[max(used_entries - LENGTH, 0) : used_entries]
+    start = int(live["table"][0]) if len(live) else used_tables
+    size = used_tables - start
+    entries = np.zeros(len(live) + more_entries + (len(live) + more_entries) // 2, ENTRY)
+    tables = np.zeros(size + more_tables + (size + more_tables) // 2)
+    entries[: len(live)], tables[:size] = live, window.tables[start:used_tables]
+    entries["table"][: len(live)] -= start
+    return Window(np.array([len(live), size]), entries, tables)

@@ -1,0 +1,123 @@
+"""What all policies share: their rosters, kept in step with changes that they did not make."""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from musterd.cover.job import Job
+from musterd.cover.scratch import Scratch
+from musterd.staffing.rosters import BOOK, REAL, Rosters, worth
+from musterd_state.arrays import dump_array, grown, load_array, require
+from musterd_state.workers import Workers
+
+
+class Policy:
+    """As it stands, it makes no move: that is `everyone`. A subclass overrides `_plan`."""
+
+    lanes: ClassVar[int] = 1
+    notes: ClassVar[int] = 0
+    """How many figures it keeps of each worker."""
+    binding: ClassVar[bool] = False
+    """Whether it matters to the policy which of two equally cheap freelancers is used."""
+
+    def __init__(self, workers: Workers) -> None:
+        self._workers = workers
+        self._rosters = Rosters(
+            clock=np.zeros(1),
+            books=np.zeros(self.lanes, BOOK),
+            held=np.zeros(0, np.uint16),
+            due=np.zeros((0, self.lanes)),
+            members=np.zeros((0, self.lanes), np.int32),
+            notes=np.zeros((0, self.notes)),
+        )
+        self._stale = False
+        for slot in np.flatnonzero(workers.rows["on_staff"]).tolist():
+            self.start_afresh(slot)
+
+    def plan(self, job: Job, scratch: Scratch) -> None:
+        """Add to `job.plan` the moves that leave each task covered by available staff and freelancers."""
+        self._plan(job, self._current(), scratch)
+
+    def start_afresh(self, slot: int) -> None:
+        """Forget what was learnt of a worker, and have every lane agree with the real roster on them."""
+        rosters, worker = self._grown(), self._workers.rows[slot]
+        self._stale |= bool(rosters.held[slot] or worker["on_staff"])
+        rosters.held[slot] = (1 << self.lanes) - 1 if worker["on_staff"] else 0
+        rosters.due[slot] = rosters.clock[0] + self._tenure(worker) if worker["on_staff"] else 0
+        rosters.notes[slot] = 0
+
+    def elapse(self, periods: float) -> None:
+        rosters = self._current()
+        rosters.books["cost"] += rosters.books["payroll"] * periods
+        rosters.clock[0] += periods
+
+    def periods_until_due(self) -> list[float]:
+        """For each lane, how long until it may want to fire somebody; 0 or less if it does now."""
+        rosters = self._current()
+        waits: list[float] = (rosters.books["next_due"] - rosters.clock[0]).tolist()
+        return waits
+
+    def shadows(self) -> dict[str, float]:
+        """What other policies would have cost, in millionths."""
+        return {}
+
+    def dump(self) -> dict[str, Any]:
+        return {name: dump_array(array) for name, array in self._stored().items()}
+
+    def load(self, dumped: dict[str, Any]) -> None:
+        for name, array in self._stored().items():
+            load_array(array, dumped[name])
+        rosters, rows = self._rosters, self._workers.rows
+        require(((rosters.held >> REAL & 1) == rows["on_staff"]).all(), "two rosters differ")
+        require((rosters.held >> self.lanes == 0).all(), "a roster is unknown")
+        require(rows["present"][rosters.held > 0].all(), "somebody unknown is on a roster")
+        figures = (
+            rosters.clock,
+            rosters.notes,
+            *(rosters.books[name] for name in ("payroll", "worth", "cost")),
+        )
+        require(all((np.abs(array) < 1e100).all() for array in figures), "a figure is not a number")
+        require((rosters.due >= 0).all() and (rosters.books["next_due"] >= 0).all(), "a date is not a number")
+        for lane in range(self.lanes):
+            self._list_members(lane)
+
+    def _plan(self, job: Job, rosters: Rosters, scratch: Scratch) -> None:
+        pass
+
+    def _tenure(self, worker: Any) -> Any:
+        """The salary periods until a new member is due to go: one figure, or one for each lane."""
+        return math.inf
+
+    def _stored(self) -> dict[str, Any]:
+        clock, books, held, due, _, notes = self._current()
+        count = len(self._workers.ids.names)
+        return {
+            "clock": clock,
+            "books": books,
+            "held": held[:count],
+            "due": due[:count],
+            "notes": notes[:count],
+        }
+
+    def _grown(self) -> Rosters:
+        if len(self._rosters.held) < (count := len(self._workers.rows)):
+            clock, books, *by_slot = self._rosters
+            self._rosters = Rosters(clock, books, *(grown(array, count) for array in by_slot))
+        return self._rosters
+
+    def _current(self) -> Rosters:
+        rosters = self._grown()
+        if self._stale:
+            self._stale = False
+            for lane, book in enumerate(rosters.books):
+                staff = self._workers.rows[self._list_members(lane)]
+                book["payroll"], book["worth"] = math.fsum(staff["salary"]), math.fsum(worth(staff))
+                book["next_due"] = 0
+        return rosters
+
+    def _list_members(self, lane: int) -> Any:
+        slots = np.flatnonzero(self._rosters.held >> lane & 1)
+        self._rosters.members[: len(slots), lane] = slots
+        self._rosters.books["size"][lane] = len(slots)
+        return slots

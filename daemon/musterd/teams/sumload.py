@@ -1,0 +1,14 @@
+"""`sumload`: the lowest sum of loads."""
+
+from musterd.cover.greedy import greedy
+from musterd.cover.job import Job
+from musterd.teams.steps import Teams, close_step, open_step
+from musterd_state.kernels import kernel
+
+
+@kernel
+def form(job: Job, teams: Teams) -> None:
+    for task in range(job.terms.tasks):
+        open_step(job, teams, task)
+        greedy(job.problem)
+        close_step(job, teams, task)

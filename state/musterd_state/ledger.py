@@ -1,0 +1,49 @@
+"""The sums of what a pool has published."""
+
+from msgspec import Struct, field
+
+from musterd_schemas.outputs import Assignment
+from musterd_schemas.values import millionths
+
+
+class Ledger(Struct):
+    """Money is in whole millionths."""
+
+    seq: int = 0
+    hiring: int = 0
+    salary: int = 0
+    outsourcing: int = 0
+    hires: int = 0
+    fires: int = 0
+    teams: int = 0
+    team_members: int = 0
+    tasks: dict[str, int] = field(default_factory=dict)
+
+    def enter(self, record: Assignment) -> None:
+        self.seq = record.seq
+        self.enter_moves(record)
+        self.salary += millionths(record.cost.salary)
+        self.outsourcing += millionths(record.cost.outsourcing)
+        if record.task is not None:
+            self.tasks[record.status] = self.tasks.get(record.status, 0) + 1
+        if record.status in ("assigned", "partial") and record.team:
+            self.teams += 1
+            self.team_members += len(record.team)
+
+    def enter_moves(self, record: Assignment) -> None:
+        self.hiring += millionths(record.cost.hiring)
+        self.hires += len(record.hired)
+        self.fires += len(record.fired)
+
+    def enter_run(
+        self, records: int, statuses: list[str], teams: int, members: int, outsourcing: int
+    ) -> None:
+        """Many records at once, but for their moves and salaries. Those without a status are `assigned`."""
+        self.seq += records
+        self.teams += teams
+        self.team_members += members
+        self.outsourcing += outsourcing
+        for status in statuses:
+            self.tasks[status] = self.tasks.get(status, 0) + 1
+        if records > len(statuses):
+            self.tasks["assigned"] = self.tasks.get("assigned", 0) + records - len(statuses)

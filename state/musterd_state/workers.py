@@ -1,0 +1,241 @@
+"""A pool's workers and the inverted index from skills to them. A worker's number is their `slot`."""
+
+import math
+from typing import Any, NamedTuple
+
+import msgspec
+import numpy as np
+from msgspec import Struct
+
+from musterd_schemas import limits
+from musterd_state.arrays import Floats, Records, dump_array, grown, load_array, records, require, room_for
+from musterd_state.names import Numbering
+from musterd_state.ragged import Lists, Ragged
+
+NEVER = 1e30
+"""The hiring fee that policies see for a pinned freelancer."""
+
+FREE, KEPT, BARRED = 0, 1, 2
+"""A worker's `mark` while one task is staffed: may join the team, is on it already, may not join."""
+
+WORKER = records(
+    # Money and open work are in millionths. Floats hold those exactly, and their sums cannot overflow.
+    outsourcing_fee="f8",
+    hiring_fee="f8",
+    salary="f8",
+    room="f8",  # capacity less open work; negative while away or leaving
+    load="f8",  # what team rules balance
+    mark="i1",
+    on_staff="?",
+    pinned="?",
+    away="?",
+    leaving="?",  # fired by an operator, but still at work
+    present="?",
+    work="f8",  # the weight of all tasks so far
+    open="f8",
+    held="f8",  # kept for waiting tasks, during one pass along the queue
+    capacity="f8",
+)
+
+
+class Profile(Struct, array_like=True):
+    """What a worker event said, with the missing fees derived. Amounts and levels are in millionths."""
+
+    skills: tuple[str, ...]
+    levels: tuple[int, ...]
+    outsourcing_fee: int
+    hiring_fee: int
+    salary: int
+    capacity: int | None
+
+
+class Index(NamedTuple):
+    """The kernels' view of a pool."""
+
+    workers: Records
+    holders: Lists  # by skill: the slots that have it
+    skills: Lists  # by slot: the skills it has
+    peak: Floats  # one value: the highest load so far
+
+
+class Prices(NamedTuple):
+    unit: float  # the smallest fee above zero
+    top_hiring_fee: float
+    typical_hiring_fee: float
+
+
+class Workers:
+    def __init__(self) -> None:
+        self.ids = Numbering()
+        self.skills = Numbering()
+        self.profiles: dict[int, Profile] = {}
+        self.rows: Records = np.zeros(8, WORKER)
+        self.holders = Ragged()
+        self.peak = np.zeros(1)
+        self.payroll = 0
+        self.staff = 0
+        self.with_fees = 0
+        self.with_capacity = 0
+        self.away = 0
+        self._skills_of = Ragged()
+        self._prices: Prices | None = None
+        self._packed: bytes | None = None
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def index(self) -> Index:
+        return Index(self.rows, self.holders.lists, self._skills_of.lists, self.peak)
+
+    @property
+    def prices(self) -> Prices:
+        if self._prices is None:
+            present = self.rows["present"]
+            hiring = self.rows["hiring_fee"][present]
+            hiring = hiring[hiring < NEVER]
+            fees = np.concatenate([hiring, self.rows["outsourcing_fee"][present]])
+            unit = float(fees[fees > 0].min()) if fees.any() else 1.0
+            typical = float(np.median(hiring)) if len(hiring) else 0.0
+            self._prices = Prices(unit, float(hiring.max(initial=0)), typical)
+        return self._prices
+
+    def put(self, name: str, profile: Profile) -> int:
+        """Add the worker, or describe a known one anew. Returns the slot."""
+        slot = self.ids.add(name)
+        self.rows = grown(self.rows, room_for(slot + 1))
+        former = self._withdraw(slot)
+        self._enter(slot, profile)
+        self._drop_unheld(former)
+        return slot
+
+    def remove(self, slot: int) -> None:
+        self.set_staff(slot, False)
+        self.set_away(slot, False)
+        self._drop_unheld(self._withdraw(slot))
+        self.rows[slot] = np.zeros((), WORKER)
+        self.ids.remove(slot)
+
+    def set_staff(self, slot: int, on_staff: bool) -> None:
+        if self.rows["on_staff"][slot] != on_staff:
+            self.rows["on_staff"][slot] = on_staff
+            self.count_staff(slot, 1 if on_staff else -1)
+            self.rows["leaving"][slot] = False
+            self._refresh(slot)
+
+    def count_staff(self, slot: int, change: int) -> None:
+        """Follow a hire (1) or fire (-1) that a kernel has made."""
+        self.staff += change
+        self.payroll += change * self.profiles[slot].salary
+
+    def set_away(self, slot: int, away: bool) -> None:
+        self.away += away - bool(self.rows["away"][slot])
+        self.rows["away"][slot] = away
+        self._refresh(slot)
+
+    def set_leaving(self, slot: int, leaving: bool) -> None:
+        self.rows["leaving"][slot] = leaving
+        self._refresh(slot)
+
+    def set_pinned(self, slot: int, pinned: bool) -> None:
+        self.rows["pinned"][slot] = pinned
+        self._refresh(slot)
+
+    def occupy(self, slot: int, weight: int) -> None:
+        """Add open work, or free it with a negative weight."""
+        row = self.rows[slot]
+        row["open"] += weight
+        row["room"] = -1.0 if row["away"] or row["leaving"] else row["capacity"] - row["open"] - row["held"]
+
+    def hold(self, slot: int, weight: int | None) -> None:
+        """Keep room for a waiting task; None gives all of it back."""
+        self.rows["held"][slot] = 0 if weight is None else self.rows["held"][slot] + weight
+        self.occupy(slot, 0)
+
+    def dump(self) -> dict[str, Any]:
+        if self._packed is None:
+            profiles = [self.profiles.get(slot) for slot in range(len(self.ids.names))]
+            self._packed = msgspec.msgpack.encode([self.ids.names, self.skills.names, profiles])
+        rows = dump_array(self.rows[: len(self.ids.names)][list(_STORED)])
+        return {"profiles": self._packed, "rows": rows, "peak": float(self.peak[0])}
+
+    @classmethod
+    def load(cls, dumped: dict[str, Any]) -> "Workers":
+        workers = cls()
+        shape = tuple[list[str], list[str], list[Profile | None]]
+        names, skills, profiles = msgspec.msgpack.decode(dumped["profiles"], type=shape)
+        workers.ids, workers.skills = Numbering(names), Numbering(skills)
+        workers.rows = grown(workers.rows, room_for(len(names)))
+        load_array(workers.rows[: len(names)][list(_STORED)], dumped["rows"])
+        workers.peak[0] = dumped["peak"]
+        loads = np.concatenate([workers.rows["load"], workers.rows["work"], workers.peak])
+        require(((loads >= 0) & (loads < 1e30)).all(), "a load is not a number")
+        for slot, (name, profile) in enumerate(zip(names, profiles, strict=True)):
+            require(bool(name) == (profile is not None), "a worker has no profile")
+            if profile is not None:
+                require(_is_sound(profile), "a profile is out of range")
+                workers._enter(slot, profile)
+                workers.away += bool(workers.rows["away"][slot])
+        workers.holders.reserve(len(skills))
+        require(
+            all(len(workers.holders[skill]) for skill in workers.skills.numbers.values()), "an unheld skill"
+        )
+        return workers
+
+    def _enter(self, slot: int, profile: Profile) -> None:
+        self.profiles[slot] = profile
+        numbers = list(map(self.skills.add, profile.skills))
+        # One string per skill, however many workers have it.
+        profile.skills = tuple(self.skills.names[number] for number in numbers)
+        held = list(zip(numbers, profile.levels, strict=True))
+        self.holders.reserve(len(self.skills.names))
+        self.holders.insert([(skill, slot, level) for skill, level in held])
+        self._skills_of.reserve(slot + 1)
+        self._skills_of.insert([(slot, skill, level) for skill, level in sorted(held)])
+        row = self.rows[slot]
+        row["present"], row["outsourcing_fee"], row["salary"] = True, profile.outsourcing_fee, profile.salary
+        row["capacity"] = math.inf if profile.capacity is None else profile.capacity
+        self._tally(slot, 1)
+        self._refresh(slot)
+
+    def _withdraw(self, slot: int) -> list[int]:
+        """Take a worker out of the index, if they are in it. Returns the skills they had."""
+        if slot not in self.profiles:
+            return []
+        self._tally(slot, -1)
+        numbers = [self.skills.numbers[key] for key in self.profiles.pop(slot).skills]
+        self.holders.remove([(skill, slot) for skill in numbers])
+        self._skills_of.remove([(slot, skill) for skill in numbers])
+        return numbers
+
+    def _drop_unheld(self, skills: list[int]) -> None:
+        for skill in skills:
+            if not len(self.holders[skill]):
+                self.skills.remove(skill)
+
+    def _tally(self, slot: int, change: int) -> None:
+        profile = self.profiles[slot]
+        self.with_fees += change * bool(profile.outsourcing_fee or profile.hiring_fee or profile.salary)
+        self.with_capacity += change * (profile.capacity is not None)
+        if self.rows["on_staff"][slot]:
+            self.count_staff(slot, change)
+        self._prices = self._packed = None
+
+    def _refresh(self, slot: int) -> None:
+        row = self.rows[slot]
+        fee = NEVER if row["pinned"] and not row["on_staff"] else self.profiles[slot].hiring_fee
+        if fee != row["hiring_fee"]:
+            row["hiring_fee"], self._prices = fee, None
+        self.occupy(slot, 0)
+
+
+_STORED = ("load", "on_staff", "pinned", "away", "leaving", "work")
+
+
+def _is_sound(profile: Profile) -> bool:
+    amounts = (profile.outsourcing_fee, profile.hiring_fee, profile.salary, profile.capacity or 0)
+    return (
+        len(set(profile.skills)) == len(profile.skills)
+        and all(0 < level <= 10**6 for level in profile.levels)
+        and all(0 <= amount <= limits.AMOUNT * 10**6 for amount in amounts)
+    )
