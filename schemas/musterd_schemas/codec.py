@@ -6,6 +6,7 @@ unknown fields, read integer ids as text, or say what is wrong.
 
 import codecs
 import functools
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, get_args
@@ -128,14 +129,18 @@ def parse(data: bytes) -> object:
         return msgspec.json.decode(data.removeprefix(codecs.BOM_UTF8))
     except RecursionError:
         raise too_deep() from None
-    except UnicodeDecodeError:
-        raise BadEvent("malformed", "the message's text is not UTF-8: encode it as UTF-8") from None
     except _UNREADABLE as error:
         cause = str(error).rpartition("malformed: ")[2][:200]
+        if "utf-8" in cause.lower():
+            raise BadEvent("malformed", "the message's text is not UTF-8: encode it as UTF-8") from None
         if "out of range" in cause and not packed:
             raise BadEvent("limit", f"a number is past the limit of {limits.AMOUNT:,.0f}: lower it") from None
         cure = "send one whole event in each message or line"
-        if data[0] == 0:
+        if not packed and re.search(rb":\s*-?(NaN|Infinity)", data):
+            cure = (
+                "JSON has no NaN or Infinity, and amounts are finite; send a number, or leave the field out"
+            )
+        elif data[0] == 0:
             cure = "if it comes from a schema registry's serializer, send it without that framing"
         raise BadEvent("malformed", f"not {'MessagePack' if packed else 'JSON'} ({cause}): {cure}") from None
 

@@ -170,8 +170,10 @@ def _as_table(section: Struct) -> dict[str, Any]:
 
 def _unknown(name: str, known: list[str]) -> str:
     last = name.rpartition(".")[2]
-    near = next((each for each in known if each.rpartition(".")[2] == last), None)
-    near = near or nearest(name, known) or nearest(last, known)
+    if inner := [each for each in known if each.startswith(f"{name}.")]:
+        return f"`{name}` is a section: name a setting in it, such as `{inner[0]}`"
+    namesakes = [each for each in known if each.rpartition(".")[2] == last]
+    near = nearest(name, namesakes, 0) or nearest(name, known) or nearest(last, known)
     near = near or next((each for each in known if len(last) > 3 and (last in each or each in last)), None)
     cure = f"did you mean `{near}`?" if near else "docs/settings.md lists them all"
     if near and "." in name and "." not in near:

@@ -154,14 +154,21 @@ def _pairs(number: Parser) -> Parser:
             return _json(text)
         pairs, position = {}, 0
         while found := _PAIR.match(text, position):
-            # A level is at most 1 and a headcount is whole, so a comma here never marks thousands.
-            pairs[found[1]] = number(found[2].replace(",", ".") if found[2].startswith("0") else found[2])
+            pairs[found[1]] = number(_plain(found[2]))
             position = found.end()
         if position < len(text) and text.lower() not in _NOTHING:
             raise ValueError(f"{quoted(text[position:])} is not NAME:NUMBER: write them like python:1|sql:1")
         return pairs or None
 
     return parse
+
+
+def _plain(figure: str) -> float:
+    """Levels, headcounts and scores are small, so a comma never marks thousands."""
+    try:
+        return float(figure.rstrip(" %").replace(",", ".")) / (100 if figure.endswith("%") else 1)
+    except ValueError:
+        raise ValueError(f"{quoted(figure)} is not a number: write one such as 0.5") from None
 
 
 def _json(cell: Any) -> object:

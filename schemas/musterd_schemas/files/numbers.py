@@ -19,6 +19,8 @@ _AMOUNT = re.compile(
     rf"(?P<digits>[0-9.,][0-9.,' ]*?)(?:[.,]-+)?(?P<exponent>e[-+]?[0-9]{{1,3}})?"
     rf" ?(?:(?P<after>{CURRENCY})\.?|(?P<percent>%))?"
 )
+# Normalising would turn 10² into 102.
+_RAISED = re.compile("[²³¹\u2070-\u2089]")
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 
 
@@ -33,7 +35,7 @@ class Number(NamedTuple):
 def parse_number(text: str) -> Number:
     """Raises ValueError."""
     plain = unicodedata.normalize("NFKC", text[:80]).lower().replace("\u2019", "'").replace("\u2212", "-")
-    found = _AMOUNT.fullmatch(plain.strip()) if len(text) <= 80 else None
+    found = _AMOUNT.fullmatch(plain.strip()) if len(text) <= 80 and not _RAISED.search(text) else None
     readings: dict[DecimalMark, float] = {}
     if found:
         sign = "-" if "-" in found["sign"] + found["late_sign"] else ""

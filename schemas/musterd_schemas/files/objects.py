@@ -100,6 +100,8 @@ class Objects:
                 type(value) in (int, float) and field in ("time", "deadline", "priority")
             ):
                 data[field] = self._parsed(field, value, parse)
+                if data[field] is None:
+                    del data[field]
         return self._decoder.build(data, struct)
 
     def _struct_of(self, data: dict[Any, Any]) -> type:

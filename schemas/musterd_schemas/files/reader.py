@@ -8,19 +8,22 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from musterd_schemas import codec
+from musterd_schemas.complaints import advice, quoted
 from musterd_schemas.errors import UsageError
-from musterd_schemas.events import Event
+from musterd_schemas.events import Event, Task
 from musterd_schemas.files import framing, text
 from musterd_schemas.files.codepages import CodePage
 from musterd_schemas.files.delimited import delimited_grids
 from musterd_schemas.files.framing import Records
 from musterd_schemas.files.grid import Grid
+from musterd_schemas.files.headings import key_of, table_fields
 from musterd_schemas.files.layout import find_layout
 from musterd_schemas.files.objects import Objects
 from musterd_schemas.files.reading import Chunk, Kind, Reading
 from musterd_schemas.files.source import Source
 from musterd_schemas.files.table import Table
 from musterd_schemas.files.workbook import workbook_grids
+from musterd_schemas.grouping import Project
 from musterd_schemas.rejected import Rejected
 
 _Row = TypeVar("_Row")
@@ -95,6 +98,7 @@ def _whole(chunks: Iterator[Chunk]) -> list[Any]:
 
 
 def _chunks(path: Path | str, struct: type | None, reading: Reading) -> Iterator[Chunk]:
+    _check_columns(reading, struct)
     with ExitStack() as cleanup:
         source = Source(path, cleanup)
         empty = True
@@ -127,7 +131,7 @@ def _read(source: Source, struct: type | None, reading: Reading, cleanup: ExitSt
         return _read(source, struct, reading, cleanup)
     is_document = is_json and framing.is_document(head)
     by_line = not is_document or b"\n" in head.strip()
-    page = None if reading.encoding else CodePage(file, reading, must_be_text=not is_json)
+    page = None if reading.encoding else CodePage(file, reading, is_table=not is_json)
     records = functools.partial(_text_records, source, encoding, page, is_document, by_line)
     if is_json:
         return Objects(file, records, struct, reading, by_line=by_line, rereadable=source.rereadable).chunks()
@@ -153,6 +157,15 @@ def _text_records(
 def _table(grids: list[Grid], struct: type | None, reading: Reading) -> Iterator[Chunk]:
     layout = find_layout(grids, struct, reading)
     return Table(layout, reading).chunks() if layout else iter(())
+
+
+def _check_columns(reading: Reading, struct: type | None) -> None:
+    # One --column serves all of a command's files, so any kind's field will do.
+    structs = [struct or Task, *codec.EVENT_TYPES.values(), Project]
+    fields = {key_of(name): name for each in structs for name in table_fields(each)}
+    for field in reading.columns.values():
+        if field and key_of(field) not in fields:
+            raise UsageError(f"--column: there is no field {quoted(field)}: {advice(field, fields.values())}")
 
 
 def _named_encoding(reading: Reading) -> str | None:

@@ -18,6 +18,7 @@ from musterd_schemas.files.reading import Ambiguous, Chunk, Reading
 
 _CHUNK_ROWS = 2_000
 _CHUNK_BYTES = 1 << 18
+_NAMING = ("id", "skills", "a", "b", "worker")
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average)\W*", re.IGNORECASE)
 
 
@@ -78,7 +79,7 @@ class Table:
             cells = self._fitted(cells)
         if cells.count("") == len(cells) or cells == self._layout.headings[: self._width]:
             return None
-        if "" in cells and self._is_trimming(cells, row):
+        if ("" in cells or "score" in self._names) and self._is_trimming(cells, row):
             return None
         struct = self._struct(cells)
         data: dict[str, Any] = {}
@@ -122,8 +123,8 @@ class Table:
         filled = [cell for cell in cells if cell != ""]
         if len(row.cells) == 1 and str(filled[0]).startswith(("```", "# ", "\x1a")):
             return True
-        texts = [cell for cell in filled if isinstance(cell, str) and not re.search(r"\d", cell)]
-        if len(texts) == 1 and _TOTAL.fullmatch(texts[0]):
+        names = [cells[index] for index, field, _ in self._parsers if field in _NAMING and cells[index] != ""]
+        if len(names) <= 1 and any(_TOTAL.fullmatch(str(cell)) for cell in names or filled):
             self._reading.note(
                 self._layout.place, "totals", f"line {row.line} is left out as a row of totals"
             )
