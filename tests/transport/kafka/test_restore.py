@@ -51,11 +51,12 @@ def delete_before(rig, offset, kind="events"):
     rig.admin.delete_records({rig.places(kind)[0]: offset})
 
 
-def recreate(rig, kind, partitions=1):
+def recreate(rig, kind):
     name = rig.topic(kind)
     rig.admin.delete_topics([name])
     until(lambda: name not in rig.admin.list_topics())
-    rig.admin.create_topics({name: {"num_partitions": partitions}}, wait_for_metadata=True)
+    configs = {"cleanup.policy": "compact" if kind == "checkpoints" else "delete"}
+    rig.admin.create_topics({name: {"configs": configs}}, wait_for_metadata=True)
 
 
 def set_offset(rig, offset):

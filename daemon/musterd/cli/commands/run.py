@@ -83,5 +83,5 @@ def command(
 
             first = read_workforce(workers, links, scores, reading)
             # A daemon that was told to stop has not failed, whatever it rejected on the way.
-            if embedded.run(settings, monitor, stop, first) and not stop.is_set():
+            if embedded.run(settings, monitor, stop, first, reading) and not stop.is_set():
                 raise typer.Exit(3)

@@ -15,9 +15,11 @@ from kafka.structs import OffsetAndMetadata
 from msgspec.structs import replace
 
 from musterd.observe.monitor import Monitor
+from musterd.transport.fees import FeeWatch
 from musterd.transport.kafka import background, faults
 from musterd.transport.kafka.client import Client
 from musterd.transport.kafka.group import Group
+from musterd.transport.kafka.intake import Decided
 from musterd.transport.kafka.layout import Layout
 from musterd.transport.kafka.partition import Partition
 from musterd.transport.kafka.publisher import Publisher
@@ -49,6 +51,7 @@ class Daemon:
         self._confirmed: tuple[str, int] | None = None
         self._most = settings.kafka.batch_records
         self._swept = 0.0
+        self._fees = FeeWatch(_log.info)
 
     def run(self, stop: threading.Event) -> None:
         """Blocks until `stop`. Raises MusterdError where it cannot go on safely."""
@@ -99,18 +102,18 @@ class Daemon:
                 self._monitor.lag(number, end - partition.offset)
         return self._publisher is not None
 
-    def _decide(self, group: Group, records: dict[int, list[Record]]) -> list[Future[object]]:
+    def _decide(self, group: Group, records: dict[int, list[Record]]) -> list[Future[Decided]]:
         # Markers after the last record are committed too, or their expiry would look like lost history.
         sweep = time.monotonic() - self._swept > 0.5
         if sweep:
             self._swept = time.monotonic()
-        started: list[Future[object]] = []
+        started = []
         for number, partition in self._live.items():
             batch = records.get(number, [])
             offset = batch[-1][0] + 1 if batch else group.position(number) if sweep else 0
             if offset > partition.offset and not partition.work:
                 self._monitor.deciding(number)
-                started.append(partition.decide(batch, offset))  # type: ignore[arg-type]
+                started.append(partition.decide(batch, offset, self._fees))
         return started
 
     def _commit(self, group: Group, last: bool = False) -> None:

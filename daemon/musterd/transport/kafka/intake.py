@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from musterd.engine import Engine
+from musterd.transport.fees import FeeWatch
 from musterd.transport.kafka.layout import Layout, is_for_partition
 from musterd.transport.keyed import pool_of
 from musterd.transport.recording import Record
@@ -62,8 +63,12 @@ def sort(layout: Layout, number: int, records: Sequence[Record]) -> Sorted:
     return Sorted(events, kept, strays, rejections, decoder.unknown_fields)
 
 
-def decide(engine: Engine, layout: Layout, number: int, records: Sequence[Record]) -> Decided:
+def decide(
+    engine: Engine, layout: Layout, number: int, records: Sequence[Record], fees: FeeWatch | None = None
+) -> Decided:
     events, kept, strays, rejections, unknown_fields = sort(layout, number, records)
+    if fees:
+        fees.see(events, engine.settings)
     began = time.perf_counter()
     outputs = engine.apply(events)
     seconds = time.perf_counter() - began

@@ -12,6 +12,7 @@ from kafka import TopicPartition
 from msgspec.structs import replace
 
 from musterd.transport.checkpoint import Checkpoint
+from musterd.transport.fees import FeeWatch
 from musterd.transport.kafka import background, intake
 from musterd.transport.kafka.archive import origin_key
 from musterd.transport.kafka.layout import Layout
@@ -54,10 +55,12 @@ class Partition:
         self._costs_due = dict.fromkeys(self.engine.pools() if self.receipt.costs_due else ())
         self._costs_sent = float("-inf")
 
-    def decide(self, records: Sequence[Record], offset: int) -> Future[intake.Decided]:
+    def decide(self, records: Sequence[Record], offset: int, fees: FeeWatch) -> Future[intake.Decided]:
         """Starts on the records before `offset`. However long they take, the loop goes on."""
         self._work_offset = offset
-        self.work = background.start(lambda: intake.decide(self.engine, self._layout, self.number, records))
+        self.work = background.start(
+            lambda: intake.decide(self.engine, self._layout, self.number, records, fees)
+        )
         return self.work
 
     def outbox(self, last: bool = False) -> Outbox | None:

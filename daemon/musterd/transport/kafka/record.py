@@ -65,7 +65,7 @@ class Recorder:
         why = "was decided by another release" if oldest == rebuilt else "is gone from the log"
         if not usable:
             raise MusterdError(
-                f"{name} has no checkpoint from which to reach offset {stop}, as what precedes {oldest} {why}: "
+                f"{name} has no checkpoint that leads to offset {stop}, as what precedes {oldest} {why}: "
                 "record a later range, once the daemon has taken its next snapshot"
             )
         checkpoint = usable[-1]

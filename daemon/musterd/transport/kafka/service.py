@@ -17,6 +17,7 @@ from musterd.transport.kafka.layout import establish
 from musterd.transport.kafka.watch import Watch
 from musterd.transport.store import locked
 from musterd_schemas.config import Settings
+from musterd_schemas.errors import MusterdError
 
 _log = structlog.get_logger()
 
@@ -34,6 +35,8 @@ def run(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:
         with admin:
             layout = establish(client, admin)
             for finding in check.topic_settings(admin, layout.topics, layout.found):
+                if finding.verdict == "failed":
+                    raise MusterdError(finding.words)
                 _log.warning(finding.words)
             _warm(settings, monitor, stop)
             _log.info("joining the group", bootstrap=settings.kafka.bootstrap, topics=layout.topics.events)
@@ -57,4 +60,6 @@ def _warm(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:
         monitor.beat()
         if wait([warming], 0.2).done:
             warming.result()
+            # Numba leaves a great many objects, which the collector would walk again and again.
+            gc.freeze()
             return

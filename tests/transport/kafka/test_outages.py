@@ -1,0 +1,91 @@
+"""Brokers that die, freeze and come back."""
+
+import signal
+import time
+
+import pytest
+
+from musterd.transport.kafka import background
+from musterd.transport.kafka.publisher import Publisher
+from tests.brokers import cluster
+from tests.transport.kafka.rig import Rig, market, pools_on, until
+
+
+@pytest.fixture
+def frozen(broker):
+    """Call it to freeze the broker, or with False to thaw it."""
+    process = broker.nodes[0].process
+    yield lambda yes=True: process.send_signal(signal.SIGSTOP if yes else signal.SIGCONT)
+    process.send_signal(signal.SIGCONT)
+
+
+def test_a_commit_that_never_returns_is_given_up_and_its_outcome_found_out(rig, frozen, monkeypatch):
+    workers, tasks = market(600)
+    rig.send(workers + tasks)
+    commit, calls = Publisher.commit, []
+
+    def stuck(*arguments):
+        calls.append(None)
+        if len(calls) == 2:
+            frozen()
+        commit(*arguments)
+
+    monkeypatch.setattr(Publisher, "commit", stuck)
+    daemon = rig.thread(transaction_seconds=1.5, batch_records=200, session_seconds=10)
+    until(lambda: len(calls) > 1 and daemon.monitor.recoveries["transaction"])
+    frozen(False)
+    rig.assert_exact(workers + tasks, daemon)
+
+
+def test_sigterm_with_the_broker_frozen_ends_within_the_deadline(rig, frozen):
+    workers, tasks = market(600)
+    rig.send(workers + tasks[:300])
+    daemon = rig.process(shutdown_seconds=2, transaction_seconds=100, connect_seconds=100)
+    rig.settle(daemon)
+    frozen()
+    daemon.signal(signal.SIGTERM)
+    daemon.process.wait(20)
+    assert "the next start catches up" in daemon.output()
+    frozen(False)
+    rig.send(tasks[300:])
+    rig.assert_exact(workers + tasks, rig.thread())
+
+
+def test_the_only_broker_restarts_under_load(rig, broker):
+    (node,) = broker.nodes
+    rig.flags["partitions"] = 2
+    workers, tasks = market(6000, pools_on(2))
+    rig.send(workers + tasks)
+    staying = rig.thread("a", batch_records=20)
+    leaving = rig.process("b", batch_records=20, shutdown_seconds=3)
+    until(lambda: leaving.ready() and rig.committed())
+    rig.send(more := market(9000, pools_on(2))[1][6000:])
+    node.stop()
+    try:
+        until(lambda: not staying.monitor.is_ready())
+        leaving.signal(signal.SIGTERM)
+        leaving.process.wait(20)
+    finally:
+        node.start(*broker.java_options)
+        node.wait()
+    rig.assert_exact(workers + tasks + more, staying)
+    until(staying.monitor.is_ready)
+
+
+def test_three_brokers_lose_one_under_load(prefix, tmp_path):
+    settings = {"partitions": 3, "session_seconds": 6, "transaction_seconds": 10}
+    with cluster(tmp_path, 3) as brokers, Rig(brokers.bootstrap, prefix, tmp_path, **settings) as rig:
+        workers, tasks = market(8000, pools_on(3))
+        rig.send(workers)
+        (events,) = rig.admin.describe_topics([rig.topic("events")])
+        assert all(len(partition["replica_nodes"]) == 3 for partition in events["partitions"])
+        daemons = rig.thread("a"), rig.thread("b")
+        until(lambda: all(daemon.live() for daemon in daemons))
+        sending = background.start(lambda: rig.send(tasks, rate=1000))
+        time.sleep(2)
+        # Each broker leads some partitions; this one also coordinates the group.
+        coordinator = rig.admin._manager.run(rig.admin._find_coordinator_id, prefix)
+        brokers.nodes[int(coordinator) - 1].stop()
+        assert not sending.done()
+        sending.result(120)
+        rig.assert_exact(workers + tasks, *daemons)
