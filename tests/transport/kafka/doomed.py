@@ -1,5 +1,5 @@
 """`python -m tests.transport.kafka.doomed SIGNAL POINT COUNT ...` is musterd, but it sends itself a signal
-when it comes to a point of its commit for the COUNTth time."""
+when it comes to a point of its commit for the COUNTth time, or for the first time after SIGUSR1."""
 
 import importlib
 import itertools
@@ -30,8 +30,11 @@ def main():
     owner = getattr(importlib.import_module(module), owner)
     original, calls = getattr(owner, method), itertools.count(1)
 
+    armed = []
+    signal.signal(signal.SIGUSR1, lambda *_: armed.append(True))
+
     def fatal(*arguments, **options):
-        if next(calls) == int(count):
+        if next(calls) == int(count) or armed:
             os.kill(os.getpid(), signal.Signals[name])
         return original(*arguments, **options)
 

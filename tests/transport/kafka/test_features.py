@@ -1,4 +1,4 @@
-"""Each optional feature passes through real Kafka in a pool of its own, over a takeover, and equals its replay."""
+"""Each optional feature passes through real Kafka, over a takeover, and equals its replay."""
 
 import json
 from datetime import UTC, datetime, timedelta
