@@ -21,8 +21,8 @@ class Outcome(NamedTuple):
     def __str__(self):
         kinds = "".join(f"{count:6}  {name}\n" for name, count in sorted(self.faults.items()))
         return (
-            f"{kinds}{self.faults.total()} faults over {self.tasks:,} tasks: {self.lost} lost, {self.doubled} "
-            f"doubled, {self.different} different, {self.miscounted} pools miscounted"
+            f"{kinds}{self.faults.total()} faults over {self.tasks:,} tasks: {self.lost} lost, "
+            f"{self.doubled} doubled, {self.different} different, {self.miscounted} pools miscounted"
         )
 
 
