@@ -1,6 +1,6 @@
 """A pool's social graph. Its ends are worker ids, and need not be in the pool: paths lead through anyone."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import msgspec
@@ -41,6 +41,11 @@ class Links:
         """The distance to each directly linked worker, in the order of their ids."""
         places = self._places.get(worker, {})
         return {other: int(self._edges[places[other], 2]) / MILLION for other in sorted(places)}
+
+    def among(self, worker: str, others: Collection[str]) -> dict[str, float]:
+        """The distance to each of these who is directly linked to the worker, in no set order."""
+        places = self._places.get(worker, {})
+        return {other: int(self._edges[places[other], 2]) / MILLION for other in places.keys() & others}
 
     def distance(self, a: str, b: str) -> float | None:
         """The length of the direct link, if there is one."""

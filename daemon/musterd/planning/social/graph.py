@@ -1,0 +1,153 @@
+"""Shortest paths in the social graph, from one person at a time.
+
+Lengths are whole millionths in floats, so sums are exact. A few recent results are kept; what is kept
+changes how long an answer takes, never the answer or the steps charged for it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from musterd_schemas.values import MILLION
+from musterd_state.arrays import Floats, Ints, Slots
+from musterd_state.kernels import kernel
+from musterd_state.links import Links
+
+_KEPT_BYTES = 32 << 20
+
+
+class Graph(NamedTuple):
+    """Node `n` is linked to `other[start[n] : start[n + 1]]`."""
+
+    start: Ints
+    other: Slots
+    length: Floats
+    kept: Floats  # by row, then by node: recent results
+    source: Ints  # by row
+    used: Ints  # by row: when it was last read
+    heap_key: Floats
+    heap_node: Slots
+
+
+class Network:
+    """The links in the form that kernels read. It follows their edits."""
+
+    def __init__(self) -> None:
+        self._links: Links | None = None
+        self._version = -1
+
+    def follow(self, links: Links) -> None:
+        if links is self._links and links.version == self._version:
+            return
+        self._links, self._version = links, links.version
+        self.nodes = links.nodes
+        edges = links.edges
+        size = int(edges[:, :2].max(initial=0)) + 1
+        rows = max(1, min(len(links.nodes) // 4, _KEPT_BYTES // (8 * size)))
+        self.graph = Graph(
+            start=np.zeros(size + 1, np.int64),
+            other=np.empty(2 * len(edges), np.int32),
+            length=np.empty(2 * len(edges)),
+            kept=np.empty((rows, size)),
+            source=np.full(rows, -1),
+            used=np.zeros(rows, np.int64),
+            heap_key=np.empty(2 * len(edges) + 2),
+            heap_node=np.empty(2 * len(edges) + 2, np.int32),
+        )
+        _index(self.graph, edges)
+        self.search_steps = 8 * (len(links.nodes) + 2 * len(edges))
+        roots = np.array([links.nodes[worker] for worker in sorted(links.nodes)], np.int64)
+        self.beyond = 2 * _radius(self.graph, roots) + float(edges[:, 2].max(initial=0)) or float(MILLION)
+        """Further than any two people whom a path joins."""
+
+
+@kernel
+def distances_from(graph: Graph, node: int) -> int:
+    """The row of `graph.kept` that holds the distances from this node, until the next call."""
+    row, oldest, now = -1, 0, 0
+    for at in range(len(graph.source)):
+        if graph.source[at] == node:
+            row = at
+        if graph.used[at] < graph.used[oldest]:
+            oldest = at
+        now = max(now, graph.used[at])
+    if row < 0:
+        row = oldest
+        graph.source[row] = node
+        graph.kept[row].fill(np.inf)
+        _spread(graph, node, graph.kept[row])
+    graph.used[row] = now + 1
+    return row
+
+
+@kernel
+def _index(graph: Graph, edges: Ints) -> None:
+    start = graph.start
+    for edge in range(len(edges)):
+        start[edges[edge, 0]] += 1
+        start[edges[edge, 1]] += 1
+    for node in range(1, len(start)):
+        start[node] += start[node - 1]
+    for edge in range(len(edges)):
+        for end in range(2):
+            node = edges[edge, end]
+            start[node] -= 1
+            graph.other[start[node]], graph.length[start[node]] = edges[edge, 1 - end], edges[edge, 2]
+
+
+@kernel
+def _radius(graph: Graph, roots: Ints) -> float:
+    """How far anyone is from the first root in their component."""
+    reached = graph.kept[0]
+    reached.fill(np.inf)
+    for root in roots:
+        if reached[root] == np.inf:
+            _spread(graph, root, reached)
+    furthest = 0.0
+    for root in roots:
+        furthest = max(furthest, reached[root])
+    return furthest
+
+
+@kernel
+def _spread(graph: Graph, source: int, reached: Floats) -> None:
+    """Dijkstra's algorithm. SciPy's cannot be called from a kernel."""
+    keys, nodes, start = graph.heap_key, graph.heap_node, graph.start
+    reached[source] = 0.0
+    size = _push(keys, nodes, 0, 0.0, source)
+    while size:
+        distance, node = keys[0], np.uint32(nodes[0])
+        size = _pop(keys, nodes, size)
+        if distance > reached[node]:
+            continue
+        for edge in range(np.uint64(start[node]), np.uint64(start[node + 1])):
+            other, through = np.uint32(graph.other[edge]), distance + graph.length[edge]
+            if through < reached[other]:
+                reached[other] = through
+                # Nobody is reached by way of someone with a single link.
+                if start[other + 1] - start[other] > 1:
+                    size = _push(keys, nodes, size, through, np.int64(other))
+
+
+@kernel
+def _push(keys: Floats, nodes: Slots, size: int, key: float, node: int) -> int:
+    at = size
+    while at and keys[(at - 1) >> 1] > key:
+        parent = (at - 1) >> 1
+        keys[at], nodes[at] = keys[parent], nodes[parent]
+        at = parent
+    keys[at], nodes[at] = key, node
+    return size + 1
+
+
+@kernel
+def _pop(keys: Floats, nodes: Slots, size: int) -> int:
+    """Sinks the hole to a leaf, which needs no branch on the keys, and lets the last entry rise from there."""
+    size -= 1
+    at, child = 0, 1
+    while child < size:
+        child += keys[np.uint64(child + 1)] < keys[np.uint64(child)]
+        keys[np.uint64(at)], nodes[np.uint64(at)] = keys[np.uint64(child)], nodes[np.uint64(child)]
+        at, child = child, 2 * child + 1
+    _push(keys, nodes, at, keys[size], np.int64(nodes[size]))
+    return size

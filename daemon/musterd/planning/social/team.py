@@ -1,0 +1,111 @@
+"""From an opening to a team, its seating and its figures."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from musterd.planning.opening import Opening
+from musterd.planning.social import annealing, search, shape
+from musterd.planning.social.graph import Network
+from musterd.planning.social.objective import evaluate
+from musterd.planning.social.problem import LEADER, MODIFIED_LEADER, SUM, Modular, Problem, measure_team, pose
+from musterd_schemas.social import SocialSettings, SocialWishes
+from musterd_state.arrays import Ints
+from musterd_state.links import Links
+
+_NO_WISHES = SocialWishes()
+
+
+@dataclass(frozen=True)
+class Composition:
+    seats: dict[int, list[int]]
+    """By member: the skills they are there for. A member without a seat backs up all those they have."""
+    leader: str | None
+    figures: dict[str, float]
+
+
+class Composer:
+    """Keeps what it has derived from the links until they change."""
+
+    def __init__(self) -> None:
+        self._network = Network()
+
+    def compose(
+        self,
+        opening: Opening,
+        links: Links,
+        wishes: SocialWishes | None,
+        settings: SocialSettings,
+        key: int = 0,
+        first: list[int] | None = None,
+    ) -> Composition:
+        """The team fills as many required seats as it can. `first` is a team to improve on."""
+        network, wishes = self._network, wishes or _NO_WISHES
+        network.follow(links)
+        problem, modular = pose(opening, network, wishes, settings)
+        steps = settings.steps
+        if first is None and settings.method == "annealing":
+            first, steps = self._anneal(opening, problem, wishes, settings, key), 0
+        if steps or first is None or not opening.is_met_by(first):
+            first = search.improve(problem, network.graph, first or list(range(opening.fixed)), steps).tolist()
+        team = np.array(first, np.int64)
+        measure_team(problem, network.graph, team)
+        figures = _figures(problem, modular, team, settings)
+        figures |= shape.describe([opening.people[member] for member in first], links)
+        return Composition(
+            _seating(opening, problem, first),
+            _leader(opening, problem.terms[0], wishes),
+            {name: round(float(figure), 6) + 0.0 for name, figure in figures.items()},
+        )
+
+    def _anneal(
+        self, opening: Opening, problem: Problem, wishes: SocialWishes, settings: SocialSettings, key: int
+    ) -> list[int]:
+        kept = _shortlist(opening, problem)
+        few, _ = pose(opening.among(kept), self._network, wishes, settings)
+        return [int(kept[member]) for member in annealing.anneal(few, self._network.graph, settings, key)]
+
+
+def _shortlist(opening: Opening, problem: Problem) -> Ints:
+    """The fixed members, and in turns the best of each skill's holders, by what each is worth alone."""
+    count = len(opening.people)
+    if count - opening.fixed <= annealing.PEOPLE:
+        return np.arange(count)
+    worth = np.bincount(opening.holder, problem.skills["worth"][opening.held], count)
+    worth += problem.people["bonus"][:count]
+    order = np.lexsort((-worth[opening.holder], opening.held))
+    skill = opening.held[order]
+    turn = np.where(np.diff(opening.start) == 0, 0.0, np.inf)
+    turns = (np.arange(len(skill)) - np.searchsorted(skill, skill)) // opening.seats[skill]
+    np.minimum.at(turn, opening.holder[order], turns)
+    turn[: opening.fixed] = -1
+    return np.sort(np.lexsort((-worth, turn))[: opening.fixed + annealing.PEOPLE])
+
+
+def _figures(problem: Problem, modular: Modular, team: Ints, settings: SocialSettings) -> dict[str, float]:
+    objective = evaluate(problem, team)
+    holders = problem.skills["count"]
+    degrees = settings.cost == "degrees"
+    return {
+        "objective": objective,
+        "social_cost": -modular.degree[team].sum() if degrees else problem.terms["social"][0],
+        "personnel_cost": modular.personnel[team].sum(),
+        "redundancy": (holders * (holders - 1)).sum(),
+        "inclusion": modular.inclusion[team].sum(),
+    }
+
+
+def _seating(opening: Opening, problem: Problem, team: list[int]) -> dict[int, list[int]]:
+    seats: dict[int, list[int]] = {member: [] for member in team}
+    designated = problem.terms["cost"][0] in (SUM, LEADER)
+    for skill, (first, taken) in enumerate(problem.skills[["first", "taken"]].tolist() if designated else ()):
+        for member in problem.holders[first : first + taken].tolist():
+            seats[member].append(skill)
+    return {member: skills or sorted(opening.skills_of(member).tolist()) for member, skills in seats.items()}
+
+
+def _leader(opening: Opening, terms: Any, wishes: SocialWishes) -> str | None:
+    if terms["cost"] not in (LEADER, MODIFIED_LEADER):
+        return None
+    return wishes.leader or (opening.people[terms["centre"]] if terms["centre"] >= 0 else None)
