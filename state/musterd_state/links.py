@@ -1,6 +1,6 @@
 """A pool's social graph. Its ends are worker ids, and need not be in the pool: paths lead through anyone."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Set
 from typing import Any
 
 import msgspec
@@ -42,7 +42,7 @@ class Links:
         places = self._places.get(worker, {})
         return {other: int(self._edges[places[other], 2]) / MILLION for other in sorted(places)}
 
-    def among(self, worker: str, others: Collection[str]) -> dict[str, float]:
+    def among(self, worker: str, others: Set[str]) -> dict[str, float]:
         """The distance to each of these who is directly linked to the worker, in no set order."""
         places = self._places.get(worker, {})
         return {other: int(self._edges[places[other], 2]) / MILLION for other in places.keys() & others}

@@ -38,33 +38,52 @@ def find_pulls(problem: Problem, members: Ints, pull: Floats) -> None:
 
 
 @kernel
-def shortlist(problem: Problem, members: Ints, pull: Floats, picks: Records, banned: int, widest: bool) -> None:
+def shortlist(
+    problem: Problem, members: Ints, pull: Floats, picks: Records, banned: int, widest: bool
+) -> None:
     """Fill `picks`, best first. While required seats are empty, only those who fill some are ranked."""
     terms, people = problem.terms[0], problem.people
     for member in members:
         people[member].inside = True
     for pick in picks:
         pick.person, pick.rank, pick.filled = -1, -np.inf, 0
-    for person in range(len(people) - 1):
-        filled = 0
-        for entry in range(people[person].start, people[person].stop):
-            skill = problem.skills[problem.held[entry]]
-            filled += skill.required & (skill.count < skill.seats)
-        if (terms.missing and not filled) or people[person].inside or person == banned:
+    count = _list_fillers(problem) if terms.missing else len(people) - 1
+    for at in range(count):
+        person = problem.listed[at] if terms.missing else at
+        filled, people[person].filled = people[person].filled, 0
+        if people[person].inside or person == banned:
             continue
         rank = _gain(problem, person, pull[person])
-        if terms.missing:
+        if filled:
             rank = float(filled) if widest else per_seat(problem, rank, filled)
-        at = len(picks)
-        while at and rank > picks[at - 1].rank:
-            at -= 1
-            if at + 1 < len(picks):
-                picks[at + 1] = picks[at]
-        if at < len(picks):
-            picks[at].person, picks[at].rank, picks[at].filled = person, rank, filled
+        if rank >= picks[len(picks) - 1].rank:
+            _insert(picks, person, rank, filled)
     for member in members:
         people[member].inside = False
-    terms.spent += 4 * len(problem.held) + len(people) * (4 + len(members) // 2)
+    terms.spent += 20 * count + len(people) * (1 + len(members) // 4)
+
+
+@kernel
+def _list_fillers(problem: Problem) -> int:
+    count = 0
+    for skill in problem.skills:
+        if skill.required and skill.count < skill.seats:
+            for person in problem.able[skill.start : skill.stop]:
+                problem.listed[count] = person
+                count += problem.people[person].filled == 0
+                problem.people[person].filled += 1
+    return count
+
+
+@kernel
+def _insert(picks: Records, person: int, rank: float, filled: int) -> None:
+    at = len(picks)
+    while at and (rank > picks[at - 1].rank or (rank == picks[at - 1].rank and person < picks[at - 1].person)):
+        at -= 1
+        if at + 1 < len(picks):
+            picks[at + 1] = picks[at]
+    if at < len(picks):
+        picks[at].person, picks[at].rank, picks[at].filled = person, rank, filled
 
 
 @kernel

@@ -9,16 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from musterd_schemas.values import MILLION
-from musterd_state.arrays import Floats, Ints, Slots
+from musterd_state.arrays import Floats, Ints, Records, Slots, records
 from musterd_state.kernels import kernel
 from musterd_state.links import Links
 
 _KEPT_BYTES = 32 << 20
+_SWEEPS = 16
+
+EDGE = records(a="u4", b="u4", length="f8")
 
 
 class Graph(NamedTuple):
     """Node `n` is linked to `other[start[n] : start[n + 1]]`."""
 
+    edges: Records
+    deep: Ints  # one value: whether paths have proved too long for sweeps
     start: Ints
     other: Slots
     length: Floats
@@ -45,6 +50,8 @@ class Network:
         size = int(edges[:, :2].max(initial=0)) + 1
         rows = max(1, min(len(links.nodes) // 4, _KEPT_BYTES // (8 * size)))
         self.graph = Graph(
+            edges=np.empty(len(edges), EDGE),
+            deep=np.zeros(1, np.int64),
             start=np.zeros(size + 1, np.int64),
             other=np.empty(2 * len(edges), np.int32),
             length=np.empty(2 * len(edges)),
@@ -55,7 +62,7 @@ class Network:
             heap_node=np.empty(2 * len(edges) + 2, np.int32),
         )
         _index(self.graph, edges)
-        self.search_steps = 8 * (len(links.nodes) + 2 * len(edges))
+        self.search_steps = 10 * len(edges)
         roots = np.array([links.nodes[worker] for worker in sorted(links.nodes)], np.int64)
         self.beyond = 2 * _radius(self.graph, roots) + float(edges[:, 2].max(initial=0)) or float(MILLION)
         """Further than any two people whom a path joins."""
@@ -74,8 +81,10 @@ def distances_from(graph: Graph, node: int) -> int:
     if row < 0:
         row = oldest
         graph.source[row] = node
-        graph.kept[row].fill(np.inf)
-        _spread(graph, node, graph.kept[row])
+        if graph.deep[0] or not _sweep(graph.edges, node, graph.kept[row]):
+            graph.deep[0] = 1
+            graph.kept[row].fill(np.inf)
+            _spread(graph, node, graph.kept[row])
     graph.used[row] = now + 1
     return row
 
@@ -84,6 +93,8 @@ def distances_from(graph: Graph, node: int) -> int:
 def _index(graph: Graph, edges: Ints) -> None:
     start = graph.start
     for edge in range(len(edges)):
+        copy = graph.edges[edge]
+        copy.a, copy.b, copy.length = edges[edge, 0], edges[edge, 1], edges[edge, 2]
         start[edges[edge, 0]] += 1
         start[edges[edge, 1]] += 1
     for node in range(1, len(start)):
@@ -110,11 +121,31 @@ def _radius(graph: Graph, roots: Ints) -> float:
 
 
 @kernel
+def _sweep(edges: Records, source: int, reached: Floats) -> bool:
+    """Bellman-Ford; False if it has not settled in a few sweeps.
+
+    Social networks are shallow and this loop has no branches, so there it beats Dijkstra several times over.
+    """
+    reached.fill(np.inf)
+    reached[source] = 0.0
+    for _ in range(_SWEEPS):
+        changed = False
+        for edge in edges:
+            to_a, to_b = reached[edge.a], reached[edge.b]
+            through_b, through_a = to_b + edge.length, to_a + edge.length
+            reached[edge.a], reached[edge.b] = min(to_a, through_b), min(to_b, through_a)
+            changed |= (through_b < to_a) | (through_a < to_b)
+        if not changed:
+            return True
+    return False
+
+
+@kernel
 def _spread(graph: Graph, source: int, reached: Floats) -> None:
     """Dijkstra's algorithm. SciPy's cannot be called from a kernel."""
     keys, nodes, start = graph.heap_key, graph.heap_node, graph.start
     reached[source] = 0.0
-    size = _push(keys, nodes, 0, 0.0, source)
+    size = _push(keys, nodes, np.int64(0), 0.0, source)
     while size:
         distance, node = keys[0], np.uint32(nodes[0])
         size = _pop(keys, nodes, size)
@@ -142,12 +173,12 @@ def _push(keys: Floats, nodes: Slots, size: int, key: float, node: int) -> int:
 
 @kernel
 def _pop(keys: Floats, nodes: Slots, size: int) -> int:
-    """Sinks the hole to a leaf, which needs no branch on the keys, and lets the last entry rise from there."""
+    """Sinks the hole to a leaf, and lets the last entry rise from there."""
     size -= 1
     at, child = 0, 1
     while child < size:
-        child += keys[np.uint64(child + 1)] < keys[np.uint64(child)]
-        keys[np.uint64(at)], nodes[np.uint64(at)] = keys[np.uint64(child)], nodes[np.uint64(child)]
+        child += keys[child + 1] < keys[child]
+        keys[at], nodes[at] = keys[child], nodes[child]
         at, child = child, 2 * child + 1
     _push(keys, nodes, at, keys[size], np.int64(nodes[size]))
     return size

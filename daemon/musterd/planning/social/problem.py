@@ -4,6 +4,7 @@ The paper's f_overall is: the `worth` of each filled seat (alpha_skill C), plus 
 that is modular: inclusion, size, personnel cost and degrees), less the social cost and the redundancy.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,8 @@ TERMS = records(
     social="f8",
 )
 SKILL = records(
+    start="i8",  # its holders are `able[start:stop]`
+    stop="i8",
     seats="i8",
     required="?",
     worth="f8",
@@ -54,7 +57,7 @@ SKILL = records(
     taken="i8",
     worst="f8",
 )
-PERSON = records(start="i8", stop="i8", bonus="f8", node="i8", row="i8", inside="?", load="f8")
+PERSON = records(start="i8", stop="i8", bonus="f8", node="i8", row="i8", inside="?", filled="i4", load="f8")
 
 
 class Problem(NamedTuple):
@@ -62,9 +65,11 @@ class Problem(NamedTuple):
     skills: Records
     people: Records  # and one more, for a leader who is not among them
     held: Ints
+    able: Ints
     pair_weights: Floats
     table: Floats  # by row, then by person: the distances from those who have been members
     holders: Ints
+    listed: Ints  # scratch
 
 
 class Modular(NamedTuple):
@@ -82,8 +87,8 @@ def pose(
     places = {skill_key(skill): place for place, skill in enumerate(opening.skills)}
     people = np.zeros(count + 1, PERSON)
     people["start"][:count], people["stop"][:count] = opening.start[:-1], opening.start[1:]
-    node = network.nodes.get
-    people["node"] = [node(person, -1) for person in [*opening.people, wishes.leader or ""]]
+    nodes = map(network.nodes.get, [*opening.people, wishes.leader or ""], itertools.repeat(-1))
+    people["node"] = np.fromiter(nodes, np.int64, count + 1)
     people["row"] = -1
     modular = _modular(opening, network, people["node"][:count], wishes, places)
     people["bonus"][:count] = (
@@ -94,6 +99,9 @@ def pose(
     )
 
     skills = np.zeros(len(opening.skills), SKILL)
+    counts = np.bincount(opening.held, minlength=len(skills))
+    skills["stop"] = np.cumsum(counts)
+    skills["start"] = skills["stop"] - counts
     skills["seats"], skills["required"] = opening.seats, opening.required
     skills["worth"] = settings.skill_weight * _by_skill(wishes.importance, places, len(skills))
     skills["leader_weight"] = _by_skill(wishes.leader_weights, places, len(skills))
@@ -107,8 +115,9 @@ def pose(
     rows = int(opening.seats.sum()) + opening.fixed + len(wishes.prefer or ()) + SPARE_ROWS
     rows = min(rows, count + 1, max(SPARE_ROWS + 1, _TABLE_CELLS // (count + 1)))
     table = np.empty((rows if terms["cost"][0] else 0, count + 1))
-    holders = np.empty(len(opening.held), np.int64)
-    return Problem(terms, skills, people, opening.held, pair_weights, table, holders), modular
+    able = opening.holder[np.argsort(opening.held.astype(np.int16), kind="stable")]
+    holders, listed = np.empty(len(able), np.int64), np.empty(count + 1, np.int64)
+    return Problem(terms, skills, people, opening.held, able, pair_weights, table, holders, listed), modular
 
 
 def _terms(opening: Opening, network: Network, wishes: SocialWishes, settings: SocialSettings) -> Records:
