@@ -64,7 +64,7 @@ class SocialSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
     method: Annotated[SocialMethod, Meta(description="Local search, or the paper's annealing.")] = "local"
     steps: Annotated[
         int, Meta(ge=0, le=10**9, description="The most steps that local search spends on improving a team.")
-    ] = 3_000_000
+    ] = 500_000
     cooling: Annotated[
         float, Meta(ge=0.01, le=0.5, description="Annealing: how far each stage moves from 1/2 towards 1.")
     ] = 0.1

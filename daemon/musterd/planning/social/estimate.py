@@ -1,5 +1,7 @@
 """A quick guess at what each person would add to the team that was evaluated last."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from musterd.planning.social.problem import MODIFIED_SUM, NO_DISTANCE, SUM, Problem
@@ -12,108 +14,96 @@ _TYPICAL = 0.25
 """Two people picked at random are about this share of the stranger distance apart."""
 
 
+class Estimates(NamedTuple):
+    """By person."""
+
+    pull: Floats  # the distance that one seat of theirs would add
+    gain: Floats
+    filled: Floats  # the empty required seats that they would take
+
+
 @kernel
-def find_pulls(problem: Problem, members: Ints, pull: Floats) -> None:
-    """By person, the distance that one seat of theirs would add; by skill, the worst pull of a seat."""
+def estimate(problem: Problem, members: Ints, estimates: Estimates) -> None:
+    terms, (pull, gain, filled) = problem.terms[0], estimates
+    _find_pulls(problem, members, pull)
+    for person in range(len(gain)):
+        gain[person], filled[person] = problem.people[person].bonus, 0.0
+    for skill in problem.skills:
+        price = terms.social_weight * (1.0 if _is_pairwise(terms.cost) else skill.leader_weight)
+        overlap, able = 2 * terms.redundancy_weight * skill.count, problem.able[skill.start : skill.stop]
+        if skill.count < skill.seats:
+            for person in able:
+                gain[person] += skill.worth - price * pull[person] - overlap
+                filled[person] += skill.required
+        else:
+            # A newcomer can only take over the seat of whoever is furthest away.
+            worst = 0.0
+            for sitter in problem.holders[skill.first : skill.first + skill.taken]:
+                worst = max(worst, pull[sitter])
+            for person in able:
+                gain[person] += price * max(0.0, worst - pull[person]) - overlap
+    for member in members:
+        gain[member] = -np.inf
+    terms.spent += 3 * len(problem.able) + len(gain) * (6 + len(members) // 2)
+
+
+@kernel
+def shortlist(problem: Problem, estimates: Estimates, picks: Records, widest: bool) -> None:
+    """Fill `picks`, best first. While required seats are empty, only those who fill some are ranked."""
+    terms, (_, gain, filled) = problem.terms[0], estimates
+    for pick in picks:
+        pick.person, pick.rank, pick.filled = -1, -np.inf, 0
+    bar, saving = -np.inf, saving_per_seat(problem)
+    for person in range(len(gain)):
+        rank = gain[person]
+        if terms.missing:
+            rank = filled[person] if widest else rank / filled[person] + saving * filled[person]
+            rank = rank if (filled[person] > 0) & (gain[person] > -np.inf) else -np.inf
+        if rank > bar:
+            at = len(picks) - 1
+            while at and rank > picks[at - 1].rank:
+                picks[at] = picks[at - 1]
+                at -= 1
+            picks[at].person, picks[at].rank, picks[at].filled = person, rank, filled[person]
+            bar = picks[len(picks) - 1].rank
+
+
+@kernel
+def saving_per_seat(problem: Problem) -> float:
+    """Seats that one person takes together are no distance apart. This is the credit for each."""
+    terms = problem.terms[0]
+    return float(terms.social_weight * terms.stranger * _TYPICAL * _is_pairwise(terms.cost))
+
+
+@kernel
+def _find_pulls(problem: Problem, members: Ints, pull: Floats) -> None:
     terms, people = problem.terms[0], problem.people
     pull.fill(0.0)
-    if _is_pairwise(problem):
+    if terms.cost == NO_DISTANCE:
+        return
+    if not len(members) and terms.leader < 0:
+        # Someone without links makes a poor start: all who follow will be strangers to them.
+        for person in range(len(pull)):
+            pull[person] = terms.stranger * _TYPICAL * ((people[person].node < 0) & (terms.empty > 1))
+    elif not _is_pairwise(terms.cost):
+        _add_row(problem.table, people[terms.centre].row, 1.0, pull)
+    else:
         for member in members:
             people[member].load = 0.0
         for skill in problem.skills:
             for sitter in problem.holders[skill.first : skill.first + skill.taken]:
-                people[sitter].load += 2.0
+                people[sitter].load += 1.0
         for member in members:
-            _add_row(problem, member, people[member].load, pull)
-    elif terms.cost != NO_DISTANCE and terms.centre >= 0:
-        _add_row(problem, terms.centre, 1.0, pull)
-    if terms.cost != NO_DISTANCE and not len(members) and terms.leader < 0 and terms.empty > 1:
-        # Someone without links makes a poor start: all who follow will be strangers to them.
-        for person in range(len(people)):
-            pull[person] = terms.stranger * _TYPICAL * (people[person].node < 0)
-    for skill in problem.skills:
-        skill.worst = 0.0
-        for sitter in problem.holders[skill.first : skill.first + skill.taken]:
-            skill.worst = max(skill.worst, pull[sitter])
+            _add_row(problem.table, people[member].row, 2 * people[member].load, pull)
 
 
 @kernel
-def shortlist(
-    problem: Problem, members: Ints, pull: Floats, picks: Records, banned: int, widest: bool
-) -> None:
-    """Fill `picks`, best first. While required seats are empty, only those who fill some are ranked."""
-    terms, people = problem.terms[0], problem.people
-    for member in members:
-        people[member].inside = True
-    for pick in picks:
-        pick.person, pick.rank, pick.filled = -1, -np.inf, 0
-    count = _list_fillers(problem) if terms.missing else len(people) - 1
-    for at in range(count):
-        person = problem.listed[at] if terms.missing else at
-        filled, people[person].filled = people[person].filled, 0
-        if people[person].inside or person == banned:
-            continue
-        rank = _gain(problem, person, pull[person])
-        if filled:
-            rank = float(filled) if widest else per_seat(problem, rank, filled)
-        if rank >= picks[len(picks) - 1].rank:
-            _insert(picks, person, rank, filled)
-    for member in members:
-        people[member].inside = False
-    terms.spent += 20 * count + len(people) * (1 + len(members) // 4)
+def _add_row(table: Floats, row: int, weight: float, pull: Floats) -> None:
+    if row >= 0:
+        for person in range(len(pull)):
+            pull[person] += weight * table[row, person]
 
 
 @kernel
-def _list_fillers(problem: Problem) -> int:
-    count = 0
-    for skill in problem.skills:
-        if skill.required and skill.count < skill.seats:
-            for person in problem.able[skill.start : skill.stop]:
-                problem.listed[count] = person
-                count += problem.people[person].filled == 0
-                problem.people[person].filled += 1
-    return count
-
-
-@kernel
-def _insert(picks: Records, person: int, rank: float, filled: int) -> None:
-    at = len(picks)
-    while at and (rank > picks[at - 1].rank or (rank == picks[at - 1].rank and person < picks[at - 1].person)):
-        at -= 1
-        if at + 1 < len(picks):
-            picks[at + 1] = picks[at]
-    if at < len(picks):
-        picks[at].person, picks[at].rank, picks[at].filled = person, rank, filled
-
-
-@kernel
-def per_seat(problem: Problem, gain: float, filled: int) -> float:
-    """The gain per required seat, crediting the distance that one person in several seats saves."""
-    terms = problem.terms[0]
-    saved = terms.social_weight * terms.stranger * _TYPICAL * (filled - 1) if _is_pairwise(problem) else 0.0
-    return float(gain / filled + saved)
-
-
-@kernel
-def _gain(problem: Problem, which: int, pull: float) -> float:
-    terms, person = problem.terms[0], problem.people[which]
-    gain = person.bonus
-    for entry in range(person.start, person.stop):
-        skill = problem.skills[problem.held[entry]]
-        price = terms.social_weight * (1.0 if _is_pairwise(problem) else skill.leader_weight)
-        gain += skill.worth - price * pull if skill.count < skill.seats else price * max(0.0, skill.worst - pull)
-        gain -= 2 * terms.redundancy_weight * skill.count
-    return float(gain)
-
-
-@kernel
-def _add_row(problem: Problem, person: int, weight: float, pull: Floats) -> None:
-    if problem.people[person].row >= 0:
-        row = problem.table[problem.people[person].row]
-        for other in range(len(pull)):
-            pull[other] += weight * row[other]
-
-
-@kernel
-def _is_pairwise(problem: Problem) -> bool:
-    return bool((problem.terms[0].cost == SUM) | (problem.terms[0].cost == MODIFIED_SUM))
+def _is_pairwise(cost: int) -> bool:
+    return (cost == SUM) | (cost == MODIFIED_SUM)

@@ -55,9 +55,8 @@ SKILL = records(
     count="i8",
     first="i8",
     taken="i8",
-    worst="f8",
 )
-PERSON = records(start="i8", stop="i8", bonus="f8", node="i8", row="i8", inside="?", filled="i4", load="f8")
+PERSON = records(start="i8", stop="i8", bonus="f8", node="i8", row="i8", load="f8")
 
 
 class Problem(NamedTuple):
@@ -69,7 +68,6 @@ class Problem(NamedTuple):
     pair_weights: Floats
     table: Floats  # by row, then by person: the distances from those who have been members
     holders: Ints
-    listed: Ints  # scratch
 
 
 class Modular(NamedTuple):
@@ -116,8 +114,8 @@ def pose(
     rows = min(rows, count + 1, max(SPARE_ROWS + 1, _TABLE_CELLS // (count + 1)))
     table = np.empty((rows if terms["cost"][0] else 0, count + 1))
     able = opening.holder[np.argsort(opening.held.astype(np.int16), kind="stable")]
-    holders, listed = np.empty(len(able), np.int64), np.empty(count + 1, np.int64)
-    return Problem(terms, skills, people, opening.held, able, pair_weights, table, holders, listed), modular
+    holders = np.empty(len(able), np.int64)
+    return Problem(terms, skills, people, opening.held, able, pair_weights, table, holders), modular
 
 
 def _terms(opening: Opening, network: Network, wishes: SocialWishes, settings: SocialSettings) -> Records:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from musterd.planning.social.estimate import PICK, find_pulls, per_seat, shortlist
+from musterd.planning.social.estimate import PICK, Estimates, estimate, saving_per_seat, shortlist
 from musterd.planning.social.graph import Graph
 from musterd.planning.social.objective import TOLERANCE, count_seats, evaluate
 from musterd.planning.social.problem import Problem, measure_team
-from musterd_state.arrays import Floats, Ints, Records, records
+from musterd_state.arrays import Ints, Records, records
 from musterd_state.kernels import kernel
 
 _STARTS = 10
@@ -31,7 +31,7 @@ class Team(NamedTuple):
 class Search(NamedTuple):
     problem: Problem
     graph: Graph
-    pull: Floats  # by person: the distance that one seat of theirs would add
+    estimates: Estimates
     picks: Records  # the best estimates, best first
 
 
@@ -40,7 +40,7 @@ def improve(problem: Problem, graph: Graph, first: list[int], steps: int) -> Int
     count = len(problem.people)
     best, team, trial = (Team(np.zeros(count, np.int64), np.zeros(1, _STANDING)) for _ in range(3))
     best.members[: len(first)], best.standing["size"] = first, len(first)
-    search = Search(problem, graph, np.zeros(count), np.zeros(_EVALUATED, PICK))
+    search = Search(problem, graph, Estimates(*np.zeros((3, count - 1))), np.zeros(_EVALUATED, PICK))
     _search(search, best, team, trial, np.zeros(_STARTS, PICK), steps)
     return best.members[: best.standing["size"][0]]
 
@@ -111,7 +111,7 @@ def _fill(search: Search, team: Team, banned: int, widest: bool) -> None:
             if pick.filled == search.picks[0].filled or not widest:
                 team.members[standing.size] = pick.person
                 gain = evaluate(problem, team.members[: standing.size + 1]) - standing.value
-                rank = per_seat(problem, gain, pick.filled)
+                rank = gain / pick.filled + saving_per_seat(problem) * pick.filled
                 if rank > highest + TOLERANCE:
                     chosen, highest = pick.person, rank
         team.members[standing.size] = chosen
@@ -160,8 +160,10 @@ def _rank(search: Search, team: Team, picks: Records, banned: int, widest: bool)
     problem, members = search.problem, team.members[: team.standing[0].size]
     measured = measure_team(problem, search.graph, members)
     evaluate(problem, members)
-    find_pulls(problem, members, search.pull)
-    shortlist(problem, members, search.pull, picks, banned, widest)
+    estimate(problem, members, search.estimates)
+    if banned >= 0:
+        search.estimates.gain[banned] = -np.inf
+    shortlist(problem, search.estimates, picks, widest)
     return measured
 
 

@@ -1,0 +1,170 @@
+"""Greedy profit and the test scores, made to cover a task's skills."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from musterd.planning.opening import Opening
+from musterd.planning.quality import guarantees
+from musterd.planning.quality.histories import Histories, gather
+from musterd.planning.quality.production import Utility, utility
+from musterd_schemas.quality import QualitySettings
+from musterd_state.arrays import Floats
+
+MEMBERS = 1_000
+"""The most that join for profit alone."""
+
+_TRIED = 8
+"""How many of the best are asked whether the team could still be completed with them."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    team: list[int]
+    gains: list[float]
+    """What each member added to the utility, in the order of joining."""
+    test_scores: Floats | None
+    """By person."""
+    figures: dict[str, float]
+    guarantee: guarantees.Guarantee
+
+
+def select(
+    opening: Opening,
+    scores: Sequence[Sequence[float]],
+    settings: QualitySettings,
+    key: int = 0,
+    cover: list[int] | None = None,
+) -> Selection:
+    """`scores` is by person. `cover` is a team known to meet the opening.
+
+    The paper's choice stands if it has the required skills. Otherwise each member is the best with whom the
+    team can still be completed at that size, or at the size of a greedy cover if that is larger.
+    """
+    histories = gather(scores, settings.pass_score if settings.production == "success" else None)
+    tests = _test_scores(histories, settings, key)
+    limit = min(settings.size if settings.cost == "cardinality" else MEMBERS, opening.cap or MEMBERS)
+    draft = _Draft(opening, utility(histories, settings, key), tests)
+    solo = draft.utility.gains()
+    draft.join_all(range(opening.fixed))
+    draft.grow(settings, limit)
+    unbound = not opening.fixed and (len(draft.team) < limit or settings.cost == "cardinality")
+    if not opening.is_met_by(draft.team):
+        size, unbound = limit if settings.cost == "cardinality" else len(draft.team), False
+        draft = _Draft(opening, utility(histories, settings, key), tests)
+        draft.join_all(range(opening.fixed))
+        draft.cover(size, cover)
+        draft.grow(settings, limit)
+
+    value, price = draft.utility.value, cost(settings, len(draft.team))
+    if not unbound or (settings.cost == "cardinality" and limit < settings.size):
+        guarantee = guarantees.Guarantee(None, "skills, included workers or a size cap shaped the team")
+    elif not all(map(len, scores)):
+        guarantee = guarantees.Guarantee(None, "some candidates have no scores")
+    elif settings.cost == "cardinality":
+        guarantee = guarantees.at_fixed_size(settings, histories.rounded)
+    else:
+        ceilings = np.minimum(np.cumsum(np.sort(solo)[::-1]), value + np.cumsum(np.sort(draft.ranks())[::-1].clip(0)))
+        costs = np.array([cost(settings, size + 1) for size in range(len(solo))])
+        guarantee = guarantees.for_profit(settings, histories.rounded, value - price, ceilings, costs)
+    figures = {"utility": value, "team_cost": price, "profit": value - price}
+    return Selection(
+        draft.team, draft.gains, tests, {name: shown(figure) for name, figure in figures.items()}, guarantee
+    )
+
+
+def cost(settings: QualitySettings, size: int) -> float:
+    return settings.price * {"cardinality": 0, "linear": size, "quadratic": size * (size - 1) // 2}[settings.cost]
+
+
+def shown(figure: float) -> float:
+    """The digits that do not depend on the processor's rounding."""
+    return float(f"{figure:.7g}") + 0.0
+
+
+def _test_scores(histories: Histories, settings: QualitySettings, key: int) -> Floats | None:
+    if settings.method == "mean":
+        return histories.mean(histories.levels)
+    if settings.method == "quantile":
+        return histories.mean_above(1 - 1 / settings.size if settings.quantile is None else settings.quantile)
+    if settings.method == "replication":
+        return utility(histories, settings, key).replicated(settings.size)
+    return None
+
+
+class _Draft:
+    """A team as it grows."""
+
+    def __init__(self, opening: Opening, utility: Utility, tests: Floats | None) -> None:
+        self.utility = utility
+        self.team: list[int] = []
+        self.gains: list[float] = []
+        self._opening, self._tests = opening, tests
+
+    def ranks(self) -> Floats:
+        ranks = self.utility.gains() if self._tests is None else self._tests.copy()
+        ranks[self.team] = -np.inf
+        return ranks
+
+    def join_all(self, people: Sequence[int]) -> None:
+        for person in people:
+            before = self.utility.value
+            self.utility.add(person)
+            self.team.append(person)
+            self.gains.append(shown(self.utility.value - before))
+
+    def grow(self, settings: QualitySettings, limit: int) -> None:
+        """Greedy stops where the next member would not pay; a test score fills the team."""
+        while (size := len(self.team)) < min(limit, len(self._opening.people)):
+            ranks = self.ranks()
+            best = _best(ranks)
+            price = cost(settings, size + 1) - cost(settings, size)
+            if self._tests is None and ranks[best] <= price + 1e-9 * self.utility.value:
+                break
+            self.join_all([best])
+
+    def cover(self, size: int, known: list[int] | None) -> None:
+        """`rest` always completes the team, so there is always someone to take."""
+        rest = self._completion([], self.ranks()) if known is None else sorted(set(known) - set(self.team))
+        size = max(size, len(self.team) + len(rest))
+        while rest and not self._opening.is_met_by(self.team):
+            ranks, room = self.ranks(), size - len(self.team) - 1
+            hopeful = ranks.copy()
+            if room < len(rest):
+                # No place to spare: the next member has to take their share of the empty seats.
+                filled, empty = self._filled(self.team)
+                hopeful[filled < max(1, empty - room * filled.max())] = -np.inf
+            for _ in range(_TRIED):
+                best = _best(hopeful)
+                if best in rest or hopeful[best] == -np.inf:
+                    break
+                others = rest if len(rest) <= room else self._completion([best], ranks)
+                if len(others) <= room:
+                    rest = [best, *others]
+                    break
+                hopeful[best] = -np.inf
+            chosen = rest.pop(_best(ranks[rest]))
+            self.join_all([chosen])
+            rest = min(rest, self._completion([], ranks), key=len)
+
+    def _completion(self, also: list[int], ranks: Floats) -> list[int]:
+        """Whom greedy set cover would add, ties going to the higher rank."""
+        added: list[int] = []
+        while (filled := self._filled(self.team + also + added)[0]).any():
+            added.append(_best(np.where(filled == filled.max(), ranks, -np.inf)))
+        return added
+
+    def _filled(self, team: list[int]) -> tuple[Floats, int]:
+        """By person, the required seats that they would fill; and how many are empty."""
+        opening = self._opening
+        empty = opening.unfilled(team) * opening.required
+        filled = np.bincount(opening.holder, (empty > 0)[opening.held], len(opening.people)).astype(float)
+        filled[team] = 0
+        return filled, int(empty.sum())
+
+
+def _best(ranks: Floats) -> int:
+    """The first that is the highest but for rounding."""
+    top = ranks.max()
+    return int(np.argmax(ranks >= top - 1e-9 * abs(top)))
