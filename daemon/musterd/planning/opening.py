@@ -47,6 +47,18 @@ class Opening:
     def is_met_by(self, team: Sequence[int]) -> bool:
         return not self.unfilled(team)[self.required].any()
 
+    def shortlist(self, merit: Floats, count: int) -> Ints:
+        """The fixed people and `count` more, in order. The skills take turns to name their best holders."""
+        if len(self.people) - self.fixed <= count:
+            return np.arange(len(self.people))
+        order = np.lexsort((-merit[self.holder], self.held))
+        skill = self.held[order]
+        turns = (np.arange(len(skill)) - np.searchsorted(skill, skill)) // self.seats[skill]
+        turn = np.where(np.diff(self.start) == 0, 0.0, np.inf)
+        np.minimum.at(turn, self.holder[order], turns)
+        turn[: self.fixed] = -1
+        return np.sort(np.lexsort((-merit, turn))[: self.fixed + count])
+
     def among(self, kept: Ints) -> "Opening":
         """The same opening with fewer people. `kept` begins with the fixed ones."""
         sizes = np.diff(self.start)[kept]

@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from musterd.planning.opening import Opening
-from musterd.planning.quality import guarantees
+from musterd.planning.quality.guarantees import Guarantee, at_fixed_size, for_profit
 from musterd.planning.quality.histories import Histories, gather
 from musterd.planning.quality.production import Utility, utility
 from musterd_schemas.quality import QualitySettings
-from musterd_state.arrays import Floats
+from musterd_state.arrays import Floats, Ints
 
 MEMBERS = 1_000
 """The most that join for profit alone."""
 
 _TRIED = 8
 """How many of the best are asked whether the team could still be completed with them."""
+
+_LOOKAHEAD = 16
+"""While more members than this are wanting, they are taken as greedy set cover names them."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Selection:
     test_scores: Floats | None
     """By person."""
     figures: dict[str, float]
-    guarantee: guarantees.Guarantee
+    guarantee: Guarantee
 
 
 def select(
@@ -49,29 +52,33 @@ def select(
     solo = draft.utility.gains()
     draft.join_all(range(opening.fixed))
     draft.grow(settings, limit)
-    unbound = not opening.fixed and (len(draft.team) < limit or settings.cost == "cardinality")
+    capped = limit < settings.size if settings.cost == "cardinality" else len(draft.team) >= limit
+    shaped = capped or opening.fixed > 0
     if not opening.is_met_by(draft.team):
-        size, unbound = limit if settings.cost == "cardinality" else len(draft.team), False
+        size, shaped = limit if settings.cost == "cardinality" else len(draft.team), True
         draft = _Draft(opening, utility(histories, settings, key), tests)
         draft.join_all(range(opening.fixed))
         draft.cover(size, cover)
         draft.grow(settings, limit)
 
     value, price = draft.utility.value, cost(settings, len(draft.team))
-    if not unbound or (settings.cost == "cardinality" and limit < settings.size):
-        guarantee = guarantees.Guarantee(None, "skills, included workers or a size cap shaped the team")
+    if shaped:
+        guarantee = Guarantee(None, "skills, included workers or a size cap shaped the team")
     elif not all(map(len, scores)):
-        guarantee = guarantees.Guarantee(None, "some candidates have no scores")
+        guarantee = Guarantee(None, "some candidates have no scores")
     elif settings.cost == "cardinality":
-        guarantee = guarantees.at_fixed_size(settings, histories.rounded)
+        guarantee = at_fixed_size(settings, histories.rounded)
     else:
-        ceilings = np.minimum(np.cumsum(np.sort(solo)[::-1]), value + np.cumsum(np.sort(draft.ranks())[::-1].clip(0)))
+        ceilings = np.minimum(_best_sums(solo), value + _best_sums(draft.ranks()))
         costs = np.array([cost(settings, size + 1) for size in range(len(solo))])
-        guarantee = guarantees.for_profit(settings, histories.rounded, value - price, ceilings, costs)
-    figures = {"utility": value, "team_cost": price, "profit": value - price}
-    return Selection(
-        draft.team, draft.gains, tests, {name: shown(figure) for name, figure in figures.items()}, guarantee
-    )
+        guarantee = for_profit(settings, histories.rounded, value - price, ceilings, costs)
+    figures = {"utility": shown(value), "team_cost": shown(price), "profit": shown(value - price)}
+    return Selection(draft.team, draft.gains, tests, figures, guarantee)
+
+
+def _best_sums(gains: Floats) -> Floats:
+    """By count less one: the most that so many people can add, since gains only shrink as a team grows."""
+    return np.cumsum(np.sort(gains)[::-1].clip(0))
 
 
 def cost(settings: QualitySettings, size: int) -> float:
@@ -125,43 +132,53 @@ class _Draft:
             self.join_all([best])
 
     def cover(self, size: int, known: list[int] | None) -> None:
-        """`rest` always completes the team, so there is always someone to take."""
+        """Fill the required seats. `rest` would always do so, so there is always someone to take."""
         rest = self._completion([], self.ranks()) if known is None else sorted(set(known) - set(self.team))
         size = max(size, len(self.team) + len(rest))
         while rest and not self._opening.is_met_by(self.team):
-            ranks, room = self.ranks(), size - len(self.team) - 1
-            hopeful = ranks.copy()
-            if room < len(rest):
-                # No place to spare: the next member has to take their share of the empty seats.
-                filled, empty = self._filled(self.team)
-                hopeful[filled < max(1, empty - room * filled.max())] = -np.inf
-            for _ in range(_TRIED):
-                best = _best(hopeful)
-                if best in rest or hopeful[best] == -np.inf:
-                    break
-                others = rest if len(rest) <= room else self._completion([best], ranks)
-                if len(others) <= room:
-                    rest = [best, *others]
-                    break
-                hopeful[best] = -np.inf
-            chosen = rest.pop(_best(ranks[rest]))
-            self.join_all([chosen])
-            rest = min(rest, self._completion([], ranks), key=len)
+            ranks = self.ranks()
+            if len(rest) <= _LOOKAHEAD:
+                rest = self._led_by_the_best(rest, ranks, size - len(self.team) - 1)
+            self.join_all([rest.pop(_best(ranks[rest]))])
+            if len(rest) <= _LOOKAHEAD:
+                rest = min(rest, self._completion([], ranks), key=len)
+
+    def _led_by_the_best(self, rest: list[int], ranks: Floats, room: int) -> list[int]:
+        """A completion that takes the best person possible, and at most `room` others."""
+        hopeful = ranks.copy()
+        if room < len(rest):
+            # No place to spare: the next member has to take their share of the empty seats.
+            empty = self._empty(self.team)
+            filled = self._filled(empty, self.team)
+            hopeful[filled < max(1, empty.sum() - room * filled.max())] = -np.inf
+        for _ in range(_TRIED):
+            best = _best(hopeful)
+            if best in rest or hopeful[best] == -np.inf:
+                break
+            others = rest if len(rest) <= room else self._completion([best], ranks)
+            if len(others) <= room:
+                return [best, *others]
+            hopeful[best] = -np.inf
+        return rest
 
     def _completion(self, also: list[int], ranks: Floats) -> list[int]:
         """Whom greedy set cover would add, ties going to the higher rank."""
-        added: list[int] = []
-        while (filled := self._filled(self.team + also + added)[0]).any():
-            added.append(_best(np.where(filled == filled.max(), ranks, -np.inf)))
-        return added
+        team = self.team + also
+        empty = self._empty(team)
+        while (filled := self._filled(empty, team)).any():
+            team.append(_best(np.where(filled == filled.max(), ranks, -np.inf)))
+            empty[self._opening.skills_of(team[-1])] -= 1
+        return team[len(self.team) + len(also) :]
 
-    def _filled(self, team: list[int]) -> tuple[Floats, int]:
-        """By person, the required seats that they would fill; and how many are empty."""
+    def _empty(self, team: list[int]) -> Ints:
+        return self._opening.unfilled(team) * self._opening.required
+
+    def _filled(self, empty: Ints, team: list[int]) -> Ints:
+        """By person: how many of the empty seats they would fill."""
         opening = self._opening
-        empty = opening.unfilled(team) * opening.required
-        filled = np.bincount(opening.holder, (empty > 0)[opening.held], len(opening.people)).astype(float)
+        filled = np.bincount(opening.holder[empty[opening.held] > 0], minlength=len(opening.people))
         filled[team] = 0
-        return filled, int(empty.sum())
+        return filled
 
 
 def _best(ranks: Floats) -> int:

@@ -4,6 +4,7 @@ Everyone is ranked by a quick estimate, and only the best few are evaluated in f
 from members alone, so shortest paths are searched for a few people per task, however many could join.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,14 +36,14 @@ class Search(NamedTuple):
     picks: Records  # the best estimates, best first
 
 
-def improve(problem: Problem, graph: Graph, first: list[int], steps: int) -> Ints:
+def improve(problem: Problem, graph: Graph, first: Sequence[int], steps: int) -> list[int]:
     """The best team found, from `first`, which begins with the fixed members. Required seats come first."""
     count = len(problem.people)
     best, team, trial = (Team(np.zeros(count, np.int64), np.zeros(1, _STANDING)) for _ in range(3))
     best.members[: len(first)], best.standing["size"] = first, len(first)
     search = Search(problem, graph, Estimates(*np.zeros((3, count - 1))), np.zeros(_EVALUATED, PICK))
     _search(search, best, team, trial, np.zeros(_STARTS, PICK), steps)
-    return best.members[: best.standing["size"][0]]
+    return [int(member) for member in best.members[: best.standing["size"][0]]]
 
 
 @kernel

@@ -44,17 +44,18 @@ class Composer:
         network, wishes = self._network, wishes or _NO_WISHES
         network.follow(links)
         problem, modular = pose(opening, network, wishes, settings)
-        steps = settings.steps
         if first is None and settings.method == "annealing":
-            first, steps = self._anneal(opening, problem, wishes, settings, key), 0
-        if steps or first is None or not opening.is_met_by(first):
-            first = search.improve(problem, network.graph, first or list(range(opening.fixed)), steps).tolist()
-        team = np.array(first, np.int64)
+            members = self._anneal(opening, problem, wishes, settings, key)
+            if not opening.is_met_by(members):
+                members = search.improve(problem, network.graph, members, 0)
+        else:
+            members = search.improve(problem, network.graph, first or range(opening.fixed), settings.steps)
+        team = np.array(members, np.int64)
         measure_team(problem, network.graph, team)
         figures = _figures(problem, modular, team, settings)
-        figures |= shape.describe([opening.people[member] for member in first], links)
+        figures |= shape.describe([opening.people[member] for member in members], links)
         return Composition(
-            _seating(opening, problem, first),
+            _seating(opening, problem, members),
             _leader(opening, problem.terms[0], wishes),
             {name: round(float(figure), 6) + 0.0 for name, figure in figures.items()},
         )
@@ -62,25 +63,10 @@ class Composer:
     def _anneal(
         self, opening: Opening, problem: Problem, wishes: SocialWishes, settings: SocialSettings, key: int
     ) -> list[int]:
-        kept = _shortlist(opening, problem)
+        worth = np.bincount(opening.holder, problem.skills["worth"][opening.held], len(opening.people))
+        kept = opening.shortlist(worth + problem.people["bonus"][:-1], annealing.PEOPLE)
         few, _ = pose(opening.among(kept), self._network, wishes, settings)
         return [int(kept[member]) for member in annealing.anneal(few, self._network.graph, settings, key)]
-
-
-def _shortlist(opening: Opening, problem: Problem) -> Ints:
-    """The fixed members, and in turns the best of each skill's holders, by what each is worth alone."""
-    count = len(opening.people)
-    if count - opening.fixed <= annealing.PEOPLE:
-        return np.arange(count)
-    worth = np.bincount(opening.holder, problem.skills["worth"][opening.held], count)
-    worth += problem.people["bonus"][:count]
-    order = np.lexsort((-worth[opening.holder], opening.held))
-    skill = opening.held[order]
-    turn = np.where(np.diff(opening.start) == 0, 0.0, np.inf)
-    turns = (np.arange(len(skill)) - np.searchsorted(skill, skill)) // opening.seats[skill]
-    np.minimum.at(turn, opening.holder[order], turns)
-    turn[: opening.fixed] = -1
-    return np.sort(np.lexsort((-worth, turn))[: opening.fixed + annealing.PEOPLE])
 
 
 def _figures(problem: Problem, modular: Modular, team: Ints, settings: SocialSettings) -> dict[str, float]:

@@ -1,0 +1,40 @@
+"""`plan select`."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from musterd.planning.proposal import Proposal, Proven, Seat, for_each, uncovered
+from musterd.planning.quality.selection import select, shown
+from musterd.planning.roll import Roll, smallest_team
+from musterd_schemas.events import Task
+from musterd_schemas.settings import PoolSettings
+from musterd_state.scores import Scores
+
+
+def propose(tasks: Iterable[Task], roll: Roll, scores: Scores, settings: PoolSettings) -> Iterator[Proposal]:
+    """A task without skills is open to everyone."""
+    quality = settings.quality
+    caps = (settings.max_team_size, quality.size if quality.cost == "cardinality" else 0)
+
+    def one(task: Task) -> Proposal:
+        has_skills = task.skills or task.levels or task.headcount or task.optional
+        opening = roll.opening(task, min(filter(None, caps), default=0), also=() if has_skills else None)
+        histories = [scores.histories.get(person, ()) for person in opening.people]
+        made = select(opening, histories, quality, settings.seed)
+        if opening.cap and len(made.team) > opening.cap:
+            made = select(opening, histories, quality, settings.seed, smallest_team(opening))
+        team = [
+            Seat(
+                opening.people[member],
+                [opening.skills[skill] for skill in opening.skills_of(member)],
+                len(histories[member]),
+                gain,
+                None if made.test_scores is None else shown(made.test_scores[member]),
+            )
+            for member, gain in zip(made.team, made.gains, strict=True)
+        ]
+        ratio, why = made.guarantee
+        proven = Proven(None if ratio is None else math.floor(ratio * 1e4) / 1e4, why)
+        return Proposal(task.id, team, uncovered(opening, made.team), made.figures, guarantee=proven)
+
+    return for_each(tasks, one)
