@@ -37,7 +37,9 @@ class Roll:
         fixed, barred = self._named(task)
         cap = min(filter(None, (cap, task.max_team_size)), default=0)
         if cap and len(fixed) > cap:
-            raise Impossible(f"{len(fixed)} workers are included, but the team is capped at {cap}: raise the cap")
+            raise Impossible(
+                f"{len(fixed)} workers are included, but the team is capped at {cap}: raise the cap"
+            )
         spellings: dict[str, str] = {}
         for skill in [*task.skills, *(task.levels or ()), *(task.headcount or ()), *(task.optional or ())]:
             spellings.setdefault(skill_key(skill), skill)
@@ -83,7 +85,9 @@ class Roll:
 
     def _fault(self, skill: str, seats: int, holders: int, able: int, free: int) -> str:
         if not holders:
-            like = [key for key in difflib.get_close_matches(skill_key(skill), self._holders, 2) if key != skill]
+            like = [
+                key for key in difflib.get_close_matches(skill_key(skill), self._holders, 2) if key != skill
+            ]
             return f"nobody has the skill {skill!r} ({f'is it {like[0]!r}?' if like else 'make it optional'})"
         needs = f"the skill {skill!r} takes {seats} {'person' if seats == 1 else 'people'}, but only"
         if holders < seats:

@@ -99,7 +99,10 @@ class Case:
             )
         if cost == "sum":
             choices = [
-                [[(s, v) for v in sitters] for sitters in itertools.combinations(vs, min(len(vs), self.seats[s]))]
+                [
+                    [(s, v) for v in sitters]
+                    for sitters in itertools.combinations(vs, min(len(vs), self.seats[s]))
+                ]
                 for s, vs in holders.items()
             ]
             return min(self.sum_of_distances(sum(seating, [])) for seating in itertools.product(*choices))
@@ -134,7 +137,8 @@ def random_case(seed, cost, *, must_have, people=9, leader=None, **settings):
     wishes = SocialWishes(
         importance={skill: rng.choice([0.5, 1, 2]) for skill in skills},
         pair_weights=[(*rng.sample(skills, 2), rng.choice([0, 3]))] if rng.random() < 0.5 else None,
-        leader=leader or rng.choice([None, "w0", "outsider" if any("outsider" in e for e in edges) else None]),
+        leader=leader
+        or rng.choice([None, "w0", "outsider" if any("outsider" in e for e in edges) else None]),
         leader_weights={rng.choice(skills): 3.0},
         prefer={rng.choice(ids): 2.0} if rng.random() < 0.4 else None,
         costs={"w1": {workers[1].skills[0]: 0.5}},

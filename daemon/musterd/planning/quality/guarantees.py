@@ -30,7 +30,9 @@ def at_fixed_size(settings: QualitySettings, rounded: bool) -> Guarantee:
     power = math.inf if best_shot else settings.ces_power
     if settings.method == "mean":
         return Guarantee(size ** (1 / power - 1), "Theorem 5")
-    if power < math.log(size) or not (settings.quantile is None or math.isclose(settings.quantile, 1 - 1 / size)):
+    if power < math.log(size) or not (
+        settings.quantile is None or math.isclose(settings.quantile, 1 - 1 / size)
+    ):
         return Guarantee(None, "quantile scores need the default quantile, and a power of log(size) or more")
     lower, upper = 1 - 1 / math.e, 1 + size ** (1 / power)
     return Guarantee(lower / (lower + upper), "Theorems 2 and 6")

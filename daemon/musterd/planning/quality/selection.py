@@ -82,7 +82,10 @@ def _best_sums(gains: Floats) -> Floats:
 
 
 def cost(settings: QualitySettings, size: int) -> float:
-    return settings.price * {"cardinality": 0, "linear": size, "quadratic": size * (size - 1) // 2}[settings.cost]
+    return (
+        settings.price
+        * {"cardinality": 0, "linear": size, "quadratic": size * (size - 1) // 2}[settings.cost]
+    )
 
 
 def shown(figure: float) -> float:
@@ -133,7 +136,7 @@ class _Draft:
 
     def cover(self, size: int, known: list[int] | None) -> None:
         """Fill the required seats. `rest` would always do so, so there is always someone to take."""
-        rest = self._completion([], self.ranks()) if known is None else sorted(set(known) - set(self.team))
+        rest = self._first_cover(size) if known is None else sorted(set(known) - set(self.team))
         size = max(size, len(self.team) + len(rest))
         while rest and not self._opening.is_met_by(self.team):
             ranks = self.ranks()
@@ -142,6 +145,15 @@ class _Draft:
             self.join_all([rest.pop(_best(ranks[rest]))])
             if len(rest) <= _LOOKAHEAD:
                 rest = min(rest, self._completion([], ranks), key=len)
+
+    def _first_cover(self, size: int) -> list[int]:
+        """Greedy set cover; from a few other starts too, while its team is larger than `size`."""
+        ranks, filled = self.ranks(), self._filled(self._empty(self.team), self.team)
+        rest = self._completion([], ranks)
+        for start in np.argsort(-filled, kind="stable")[:_TRIED].tolist():
+            if filled[start] and size - len(self.team) < len(rest) <= _LOOKAHEAD:
+                rest = min(rest, [start, *self._completion([start], ranks)], key=len)
+        return rest
 
     def _led_by_the_best(self, rest: list[int], ranks: Floats, room: int) -> list[int]:
         """A completion that takes the best person possible, and at most `room` others."""

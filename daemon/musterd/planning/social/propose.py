@@ -36,7 +36,9 @@ def propose(tasks: Iterable[Task], roll: Roll, links: Links, settings: PoolSetti
 def _check(wishes: SocialWishes, opening: Opening, roll: Roll, links: Links) -> None:
     """A wish about an unknown skill or worker is most likely a typing error."""
     if (seats := int(opening.seats.sum())) > MEASURED_SEATS:
-        raise Impossible(f"the headcounts add up to {seats:,}, past the limit of {MEASURED_SEATS:,}: split the task")
+        raise Impossible(
+            f"the headcounts add up to {seats:,}, past the limit of {MEASURED_SEATS:,}: split the task"
+        )
     paired = [skill for pair in wishes.pair_weights or () for skill in pair[:2]]
     known = set(map(skill_key, opening.skills))
     for skill in [*(wishes.importance or ()), *(wishes.leader_weights or ()), *paired]:

@@ -2,8 +2,12 @@
 
 import typer
 
+from musterd.cli.commands.plan import compose, select
+
 command = typer.Typer(
     help="Plan teams from files, seeing the whole problem at once.",
     epilog="Example: musterd plan balance tasks.jsonl --workers workers.csv",
     no_args_is_help=True,
 )
+command.command("compose")(compose.command)
+command.command("select")(select.command)

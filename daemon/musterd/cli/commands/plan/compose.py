@@ -53,7 +53,9 @@ def command(
     if not (tasks or skills or optional):
         raise UsageError("there is nothing to staff: give a file of tasks, or --skills")
     if leader and "leader" not in settings.social.cost:
-        raise UsageError(f"the cost {settings.social.cost} has no leader: add --cost leader, or drop --leader")
+        raise UsageError(
+            f"the cost {settings.social.cost} has no leader: add --cost leader, or drop --leader"
+        )
     wanted = proposals.requested(
         tasks, reading, skills=skills, optional=optional, include=include, exclude=exclude
     )

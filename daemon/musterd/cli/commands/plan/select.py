@@ -26,7 +26,9 @@ def command(
     price: Annotated[
         float | None, typer.Option(help="For linear: the price of a member. For quadratic: of a pair.")
     ] = None,
-    method: Annotated[QualityMethod | None, typer.Option(help="Greedy (the default) or a test score.")] = None,
+    method: Annotated[
+        QualityMethod | None, typer.Option(help="Greedy (the default) or a test score.")
+    ] = None,
     as_json: proposals.Json = False,
     seed: options.Seed = None,
     config: options.Config = None,
@@ -57,7 +59,9 @@ def command(
     if price is not None and sized:
         raise UsageError("the cardinality cost has no price: add --cost linear or --cost quadratic")
     if size is not None and not sized:
-        raise UsageError("--size belongs to the cardinality cost: to cap a priced team, --set max_team_size=N")
+        raise UsageError(
+            "--size belongs to the cardinality cost: to cap a priced team, --set max_team_size=N"
+        )
     wanted = proposals.requested(tasks, reading, skills=skills, include=include, exclude=exclude)
     events, past = read_workforce(workers, None, scores, reading), Scores()
     for event in events:
