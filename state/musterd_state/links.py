@@ -1,6 +1,6 @@
 """A pool's social graph. Its ends are worker ids, and need not be in the pool: paths lead through anyone."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 from typing import Any
 
 import msgspec
@@ -13,10 +13,10 @@ from musterd_schemas.values import MILLION, Amount, Name, millionths
 
 
 class Links:
-    """Undirected links. `version` changes with every edit, so that what is derived from them can be kept."""
+    """Undirected links. What is derived from them can be kept until `version` (or `nodes_version`) changes."""
 
     def __init__(self) -> None:
-        self.version = 0
+        self.version = self.nodes_version = 0
         self.nodes: dict[str, int] = {}
         """A small number for each linked id. Numbers are not stored, so no decision may depend on them."""
         self._ids: list[str] = []
@@ -36,6 +36,10 @@ class Links:
     def edges(self) -> NDArray[np.int64]:
         """A row for each link: the two nodes, and the distance in millionths."""
         return self._edges[: self._count]
+
+    def nodes_of(self, workers: Iterable[str]) -> NDArray[np.int64]:
+        """-1 for a worker without links."""
+        return np.array([self.nodes.get(worker, -1) for worker in workers], np.int64)
 
     def neighbours(self, worker: str) -> dict[str, float]:
         """The distance to each directly linked worker, in the order of their ids."""
@@ -104,6 +108,7 @@ class Links:
             self.nodes[worker] = self._free.pop()
             self._ids[self.nodes[worker]] = worker
             self._places[worker] = {}
+            self.nodes_version += 1
         return self.nodes[worker]
 
     def _remove(self, a: str, b: str) -> None:
@@ -118,4 +123,5 @@ class Links:
             if not self._places[worker]:
                 del self._places[worker]
                 self._free.append(self.nodes.pop(worker))
+                self.nodes_version += 1
         self.version += 1

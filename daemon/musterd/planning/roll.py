@@ -117,8 +117,8 @@ def smallest_team(opening: Opening) -> list[int]:
     included = " with the included workers" if opening.fixed else ""
     if found.success:
         raise Impossible(
-            f"the team is capped at {opening.cap}, but the must-have skills take {len(team)} people{included}: "
-            "raise the cap, or make some skills optional"
+            f"the team is capped at {opening.cap}, but the must-have skills take {len(team)} people"
+            f"{included}: raise the cap, or make some skills optional"
         )
     raise Impossible(
         f"no team within the cap of {opening.cap} was found for the must-have skills{included}: raise the cap"

@@ -14,7 +14,7 @@ LEVELS = 2_048
 
 @dataclass(frozen=True)
 class Histories:
-    """Distribution `d` gives an equal chance to each of `levels[draws[start[d] : start[d + 1]]]`, ascending."""
+    """Distribution `d` draws evenly from `levels[draws[start[d] : start[d + 1]]]`, ascending."""
 
     levels: Floats
     draws: Ints

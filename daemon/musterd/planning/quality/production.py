@@ -105,7 +105,7 @@ class _Targets:
         return np.concatenate(values)[self._histories.of]
 
     def _nobody(self, teams: Sequence[int]) -> Floats:
-        """By count, team and target: the chance of that many hits, for the counts that leave one to be paid."""
+        """By count, team and target: the chance of that many hits, for counts below `paid`."""
         hits = np.zeros((self._paid or 1, *teams, len(self._worths)))
         hits[0] = 1
         return hits

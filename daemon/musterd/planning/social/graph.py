@@ -39,12 +39,14 @@ class Network:
 
     def __init__(self) -> None:
         self._links: Links | None = None
-        self._version = -1
+        self._version = self._nodes_version = -1
 
     def follow(self, links: Links) -> None:
         if links is self._links and links.version == self._version:
             return
-        self._links, self._version = links, links.version
+        if links is not self._links or links.nodes_version != self._nodes_version:
+            self._roots = links.nodes_of(sorted(links.nodes))
+        self._links, self._version, self._nodes_version = links, links.version, links.nodes_version
         self.nodes = links.nodes
         edges = links.edges
         size = int(edges[:, :2].max(initial=0)) + 1
@@ -63,8 +65,7 @@ class Network:
         )
         _index(self.graph, edges)
         self.search_steps = 10 * len(edges)
-        roots = np.array([links.nodes[worker] for worker in sorted(links.nodes)], np.int64)
-        self.beyond = 2 * _radius(self.graph, roots) + float(edges[:, 2].max(initial=0)) or float(MILLION)
+        self.beyond = 2 * _radius(self.graph, self._roots) + float(edges[:, 2].max(initial=0)) or float(MILLION)
         """Further than any two people whom a path joins."""
 
 

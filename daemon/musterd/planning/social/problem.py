@@ -4,7 +4,6 @@ The paper's f_overall is: the `worth` of each filled seat (alpha_skill C), plus 
 that is modular: inclusion, size, personnel cost and degrees), less the social cost and the redundancy.
 """
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -79,16 +78,16 @@ class Modular(NamedTuple):
 
 
 def pose(
-    opening: Opening, network: Network, wishes: SocialWishes, settings: SocialSettings
+    opening: Opening, nodes: Ints, network: Network, wishes: SocialWishes, settings: SocialSettings
 ) -> tuple[Problem, Modular]:
+    """`nodes` is by person."""
     count = len(opening.people)
     places = {skill_key(skill): place for place, skill in enumerate(opening.skills)}
     people = np.zeros(count + 1, PERSON)
     people["start"][:count], people["stop"][:count] = opening.start[:-1], opening.start[1:]
-    nodes = map(network.nodes.get, [*opening.people, wishes.leader or ""], itertools.repeat(-1))
-    people["node"] = np.fromiter(nodes, np.int64, count + 1)
+    people["node"][:count], people["node"][count] = nodes, network.nodes.get(wishes.leader or "", -1)
     people["row"] = -1
-    modular = _modular(opening, network, people["node"][:count], wishes, places)
+    modular = _modular(opening, network, nodes, wishes, places)
     people["bonus"][:count] = (
         settings.inclusion_weight * modular.inclusion
         - settings.size_weight

@@ -21,7 +21,7 @@ def propose(tasks: Iterable[Task], roll: Roll, links: Links, settings: PoolSetti
         wishes = task.social or SocialWishes()
         opening = roll.opening(task, settings.max_team_size, also=wishes.prefer or ())
         _check(wishes, opening, roll, links)
-        made = composer.compose(opening, links, wishes, settings.social, settings.seed)
+        made = composer.compose(opening, links, wishes, settings.social, key=settings.seed)
         if not opening.is_met_by(list(made.seats)):
             made = composer.compose(opening, links, wishes, settings.social, first=smallest_team(opening))
         team = [

@@ -1,4 +1,4 @@
-"""Local search: build a team greedily, then take out each member in turn and rebuild; again from other starts.
+"""Local search: build a team greedily, then drop each member in turn and rebuild; again from other starts.
 
 Everyone is ranked by a quick estimate, and only the best few are evaluated in full. Distances are needed
 from members alone, so shortest paths are searched for a few people per task, however many could join.

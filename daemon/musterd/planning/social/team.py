@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from musterd.planning.opening import Opening
-from musterd.planning.social import annealing, search, shape
+from musterd.planning.social.annealing import PEOPLE, anneal
+from musterd.planning.social.search import improve
+from musterd.planning.social.shape import describe
 from musterd.planning.social.graph import Network
 from musterd.planning.social.objective import evaluate
 from musterd.planning.social.problem import LEADER, MODIFIED_LEADER, SUM, Modular, Problem, measure_team, pose
@@ -37,23 +39,28 @@ class Composer:
         links: Links,
         wishes: SocialWishes | None,
         settings: SocialSettings,
+        *,
         key: int = 0,
         first: list[int] | None = None,
+        nodes: Ints | None = None,
     ) -> Composition:
-        """The team fills as many required seats as it can. `first` is a team to improve on."""
+        """The team fills as many required seats as it can.
+
+        `first` is a team to improve on, and `nodes` the people's nodes, for a caller who has them.
+        """
         network, wishes = self._network, wishes or _NO_WISHES
         network.follow(links)
-        problem, modular = pose(opening, network, wishes, settings)
+        nodes = links.nodes_of(opening.people) if nodes is None else nodes
+        problem, modular = pose(opening, nodes, network, wishes, settings)
+        members = None
         if first is None and settings.method == "annealing":
             members = self._anneal(opening, problem, wishes, settings, key)
-            if not opening.is_met_by(members):
-                members = search.improve(problem, network.graph, members, 0)
-        else:
-            members = search.improve(problem, network.graph, first or range(opening.fixed), settings.steps)
+        if members is None or not opening.is_met_by(members):
+            members = improve(problem, network.graph, first or range(opening.fixed), settings.steps)
         team = np.array(members, np.int64)
         measure_team(problem, network.graph, team)
         figures = _figures(problem, modular, team, settings)
-        figures |= shape.describe([opening.people[member] for member in members], links)
+        figures |= describe([opening.people[member] for member in members], links)
         return Composition(
             _seating(opening, problem, members),
             _leader(opening, problem.terms[0], wishes),
@@ -64,9 +71,10 @@ class Composer:
         self, opening: Opening, problem: Problem, wishes: SocialWishes, settings: SocialSettings, key: int
     ) -> list[int]:
         worth = np.bincount(opening.holder, problem.skills["worth"][opening.held], len(opening.people))
-        kept = opening.shortlist(worth + problem.people["bonus"][:-1], annealing.PEOPLE)
-        few, _ = pose(opening.among(kept), self._network, wishes, settings)
-        return [int(kept[member]) for member in annealing.anneal(few, self._network.graph, settings, key)]
+        kept = opening.shortlist(worth + problem.people["bonus"][:-1], PEOPLE)
+        few, _ = pose(opening.among(kept), problem.people["node"][kept], self._network, wishes, settings)
+        members = [int(kept[member]) for member in anneal(few, self._network.graph, settings, key)]
+        return members if opening.is_met_by(members) else improve(problem, self._network.graph, members, 0)
 
 
 def _figures(problem: Problem, modular: Modular, team: Ints, settings: SocialSettings) -> dict[str, float]:

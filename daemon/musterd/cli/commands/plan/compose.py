@@ -34,7 +34,7 @@ def command(
 ) -> None:
     """Compose a team whose members have the skills and are close to each other.
 
-    Example: musterd plan compose --workers workers.csv --links links.csv --skills python,sql --optional design
+    Example: musterd plan compose --workers workers.csv --links links.csv --skills python,sql
     """
     from msgspec.structs import replace
 
