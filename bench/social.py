@@ -5,8 +5,10 @@ import time
 
 import numpy as np
 
-from musterd_schemas.events import Task, Worker
-from musterd_schemas.social import Link
+from musterd.engine import Engine
+from musterd_schemas.events import Event, Task, Worker
+from musterd_schemas.settings import PoolSettings
+from musterd_schemas.social import Link, SocialSettings
 
 PEOPLE, LINKS, SKILLS, SKILLS_PER_TASK = 9_186, 19_642, 4_013, 20
 TASKS, ROUNDS = 1_000, 5
@@ -34,3 +36,35 @@ def coauthors(seed: int = 0) -> tuple[list[Worker], list[Link], list[Task]]:
         for number in range(TASKS * ROUNDS)
     ]
     return workers, links, tasks
+
+
+def _rates(first: list[Event], tasks: list[Event], **social: object) -> tuple[float, float, float]:
+    """Tasks a second, the median of the rounds; and the mean social cost and size of a team."""
+    settings = SocialSettings(**social)  # type: ignore[arg-type]
+    engine = Engine(PoolSettings(staffing="everyone", team="social", social=settings))
+    engine.warm()
+    engine.apply(first)
+    rates, made, length = [], [], len(tasks) // ROUNDS
+    for start in range(0, len(tasks), length):
+        began = time.perf_counter()
+        records = engine.apply(tasks[start : start + length])
+        rates.append(len(records) / (time.perf_counter() - began))
+        made += records
+    costs = [record.figures["social_cost"] for record in made]
+    return statistics.median(rates), statistics.mean(costs), statistics.mean(len(r.team) for r in made)
+
+
+def measure() -> list[tuple[str, str, float, str]]:
+    workers, links, tasks = coauthors()
+    pool: list[Event] = [*workers, *links]
+    shifting = [
+        event
+        for task, link in zip(tasks[: 2 * TASKS], links, strict=False)
+        for event in (Link(link.a, link.b, 0.5), task)
+    ]
+    rows = []
+    for work, stream in (("", tasks), (", a link changing before each task", shifting)):
+        rate, cost, size = _rates(pool, stream)
+        detail = f"{rate:,.0f} tasks a second; teams of {size:.1f} with a social cost of {cost:,.0f}"
+        rows.append((f"`social` at DBLP's size{work}", f"{TARGET} tasks a second", rate / TARGET, detail))
+    return rows

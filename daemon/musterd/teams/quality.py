@@ -1,4 +1,4 @@
-"""Team rule `quality`: the staff whose past scores promise the most, together with those already on the team."""
+"""Team rule `quality`: the staff whose past scores promise the most, beside those already on the team."""
 
 import numpy as np
 

@@ -105,7 +105,9 @@ class Case:
                 ]
                 for s, vs in holders.items()
             ]
-            return min(self.sum_of_distances(itertools.chain(*seating)) for seating in itertools.product(*choices))
+            return min(
+                self.sum_of_distances(itertools.chain(*seating)) for seating in itertools.product(*choices)
+            )
         leaders = [self.wishes.leader] if self.wishes.leader else team
         return min((self.leader_distance(holders, leader) for leader in leaders), default=0)
 

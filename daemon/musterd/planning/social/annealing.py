@@ -15,7 +15,7 @@ from musterd.planning.social.objective import TOLERANCE, evaluate
 from musterd.planning.social.problem import SPARE_ROWS, Problem, measure_team
 from musterd_schemas.social import SocialSettings
 from musterd_state.arrays import Floats, Ints
-from musterd_state.kernels import kernel
+from musterd_state.kernels import inner_kernel, kernel
 
 PEOPLE = SPARE_ROWS
 """Random teams hold half of everyone, so annealing can afford only this many besides the fixed members."""
@@ -85,7 +85,7 @@ def _move(walk: Walk, flips: Flags) -> bool:
     return False
 
 
-@kernel
+@inner_kernel
 def _estimate(walk: Walk, flips: Flags) -> float:
     total = 0.0
     for sample in range(len(flips)):
@@ -116,7 +116,7 @@ def _remember(walk: Walk) -> None:
                 walk.best[member] = True
 
 
-@kernel
+@inner_kernel
 def _shortfall(problem: Problem, size: int) -> int:
     """Required seats left empty, and members past the cap."""
     return int(problem.terms[0].missing + max(0, size - problem.terms[0].cap))

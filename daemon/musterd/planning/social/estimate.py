@@ -6,7 +6,7 @@ import numpy as np
 
 from musterd.planning.social.problem import MODIFIED_SUM, NO_DISTANCE, SUM, Problem
 from musterd_state.arrays import Floats, Ints, Records, records
-from musterd_state.kernels import kernel
+from musterd_state.kernels import inner_kernel
 
 PICK = records(person="i8", rank="f8", filled="i8")
 
@@ -22,7 +22,7 @@ class Estimates(NamedTuple):
     filled: Floats  # the empty required seats that they would take
 
 
-@kernel
+@inner_kernel
 def estimate(problem: Problem, members: Ints, estimates: Estimates) -> None:
     terms, (pull, gain, filled) = problem.terms[0], estimates
     _find_pulls(problem, members, pull)
@@ -47,7 +47,7 @@ def estimate(problem: Problem, members: Ints, estimates: Estimates) -> None:
     terms.spent += 3 * len(problem.able) + len(gain) * (6 + len(members) // 2)
 
 
-@kernel
+@inner_kernel
 def shortlist(problem: Problem, estimates: Estimates, picks: Records, widest: bool) -> None:
     """Fill `picks`, best first. While required seats are empty, only those who fill some are ranked."""
     terms, (_, gain, filled) = problem.terms[0], estimates
@@ -68,14 +68,14 @@ def shortlist(problem: Problem, estimates: Estimates, picks: Records, widest: bo
             bar = picks[len(picks) - 1].rank
 
 
-@kernel
+@inner_kernel
 def saving_per_seat(problem: Problem) -> float:
     """Seats that one person takes together are no distance apart. This is the credit for each."""
     terms = problem.terms[0]
     return float(terms.social_weight * terms.stranger * _TYPICAL * _is_pairwise(terms.cost))
 
 
-@kernel
+@inner_kernel
 def _find_pulls(problem: Problem, members: Ints, pull: Floats) -> None:
     terms, people = problem.terms[0], problem.people
     pull.fill(0.0)
@@ -97,13 +97,13 @@ def _find_pulls(problem: Problem, members: Ints, pull: Floats) -> None:
             _add_row(problem.table, people[member].row, 2 * people[member].load, pull)
 
 
-@kernel
+@inner_kernel
 def _add_row(table: Floats, row: int, weight: float, pull: Floats) -> None:
     if row >= 0:
         for person in range(len(pull)):
             pull[person] += weight * table[row, person]
 
 
-@kernel
+@inner_kernel
 def _is_pairwise(cost: int) -> bool:
     return (cost == SUM) | (cost == MODIFIED_SUM)

@@ -10,7 +10,7 @@ import numpy as np
 
 from musterd_schemas.values import MILLION
 from musterd_state.arrays import Floats, Ints, Records, Slots, records
-from musterd_state.kernels import kernel
+from musterd_state.kernels import inner_kernel, kernel
 from musterd_state.links import Links
 
 _KEPT_BYTES = 32 << 20
@@ -65,7 +65,9 @@ class Network:
         )
         _index(self.graph, edges)
         self.search_steps = 10 * len(edges)
-        self.beyond = 2 * _radius(self.graph, self._roots) + float(edges[:, 2].max(initial=0)) or float(MILLION)
+        self.beyond = 2 * _radius(self.graph, self._roots) + float(edges[:, 2].max(initial=0)) or float(
+            MILLION
+        )
         """Further than any two people whom a path joins."""
 
 
@@ -121,7 +123,7 @@ def _radius(graph: Graph, roots: Ints) -> float:
     return furthest
 
 
-@kernel
+@inner_kernel
 def _sweep(edges: Records, source: int, reached: Floats) -> bool:
     """Bellman-Ford; False if it has not settled in a few sweeps.
 
@@ -141,12 +143,12 @@ def _sweep(edges: Records, source: int, reached: Floats) -> bool:
     return False
 
 
-@kernel
+@inner_kernel
 def _spread(graph: Graph, source: int, reached: Floats) -> None:
     """Dijkstra's algorithm. SciPy's cannot be called from a kernel."""
     keys, nodes, start = graph.heap_key, graph.heap_node, graph.start
     reached[source] = 0.0
-    size = _push(keys, nodes, np.int64(0), 0.0, source)
+    size = _push(keys, nodes, 0, 0.0, source)
     while size:
         distance, node = keys[0], np.uint32(nodes[0])
         size = _pop(keys, nodes, size)
@@ -158,10 +160,10 @@ def _spread(graph: Graph, source: int, reached: Floats) -> None:
                 reached[other] = through
                 # Nobody is reached by way of someone with a single link.
                 if start[other + 1] - start[other] > 1:
-                    size = _push(keys, nodes, size, through, np.int64(other))
+                    size = _push(keys, nodes, size, through, other)
 
 
-@kernel
+@inner_kernel
 def _push(keys: Floats, nodes: Slots, size: int, key: float, node: int) -> int:
     at = size
     while at and keys[(at - 1) >> 1] > key:
@@ -172,7 +174,7 @@ def _push(keys: Floats, nodes: Slots, size: int, key: float, node: int) -> int:
     return size + 1
 
 
-@kernel
+@inner_kernel
 def _pop(keys: Floats, nodes: Slots, size: int) -> int:
     """Sinks the hole to a leaf, and lets the last entry rise from there."""
     size -= 1
@@ -181,5 +183,5 @@ def _pop(keys: Floats, nodes: Slots, size: int) -> int:
         child += keys[child + 1] < keys[child]
         keys[at], nodes[at] = keys[child], nodes[child]
         at, child = child, 2 * child + 1
-    _push(keys, nodes, at, keys[size], np.int64(nodes[size]))
+    _push(keys, nodes, at, keys[size], nodes[size])
     return size

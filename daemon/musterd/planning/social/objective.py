@@ -14,7 +14,7 @@ from musterd.planning.social.problem import (
     between,
 )
 from musterd_state.arrays import Ints
-from musterd_state.kernels import kernel
+from musterd_state.kernels import inner_kernel, kernel
 
 TOLERANCE = 1e-9
 _RESEATING_ROUNDS = 8
@@ -37,7 +37,7 @@ def evaluate(problem: Problem, team: Ints) -> float:
     return float(value - terms.social_weight * terms.social)
 
 
-@kernel
+@inner_kernel
 def count_seats(problem: Problem, team: Ints) -> float:
     """The quick part of `evaluate`: all but the distances."""
     terms = problem.terms[0]
@@ -50,7 +50,7 @@ def count_seats(problem: Problem, team: Ints) -> float:
     return value
 
 
-@kernel
+@inner_kernel
 def _list_holders(problem: Problem, team: Ints) -> float:
     """Returns the members' bonuses."""
     skills, bonus, listed = problem.skills, 0.0, 0
@@ -73,7 +73,7 @@ def _list_holders(problem: Problem, team: Ints) -> float:
     return bonus
 
 
-@kernel
+@inner_kernel
 def _best_centre(problem: Problem, team: Ints) -> int:
     best, least = team[0], np.inf
     for member in team:
@@ -83,7 +83,7 @@ def _best_centre(problem: Problem, team: Ints) -> int:
     return int(best)
 
 
-@kernel
+@inner_kernel
 def _seat_around(problem: Problem, centre: int) -> float:
     """Give each skill's seats to the holders nearest the centre. Returns the leader distance."""
     terms, holders, total = problem.terms[0], problem.holders, 0.0
@@ -103,7 +103,7 @@ def _seat_around(problem: Problem, centre: int) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _reseat(problem: Problem) -> float:
     """Hand single seats to other holders while that helps. Returns the sum of distances."""
     holders, total = problem.holders, 0.0
@@ -125,7 +125,7 @@ def _reseat(problem: Problem) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _pull(problem: Problem, which: int, seat: int, person: int) -> float:
     """The weighted distance from this person, in this seat of skill `which`, to all other seats."""
     terms, total = problem.terms[0], 0.0
@@ -139,7 +139,7 @@ def _pull(problem: Problem, which: int, seat: int, person: int) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _nearest_pairs(problem: Problem) -> float:
     """The modified sum of distances."""
     total = 0.0
@@ -151,7 +151,7 @@ def _nearest_pairs(problem: Problem) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _nearest(problem: Problem, one: Any, other: Any) -> float:
     terms, least = problem.terms[0], np.inf
     for a in problem.holders[one.first : one.first + one.count]:

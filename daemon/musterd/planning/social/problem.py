@@ -13,7 +13,7 @@ from musterd.planning.social.graph import Graph, Network, distances_from
 from musterd_schemas.social import SocialSettings, SocialWishes
 from musterd_schemas.values import MILLION, millionths, skill_key
 from musterd_state.arrays import Floats, Ints, Records, records
-from musterd_state.kernels import kernel
+from musterd_state.kernels import inner_kernel, kernel
 
 NO_DISTANCE, SUM, MODIFIED_SUM, LEADER, MODIFIED_LEADER = range(5)
 _COSTS = {"sum": SUM, "modified-sum": MODIFIED_SUM, "leader": LEADER, "modified-leader": MODIFIED_LEADER}
@@ -166,7 +166,7 @@ def measure_team(problem: Problem, graph: Graph, members: Ints) -> bool:
     return measured
 
 
-@kernel
+@inner_kernel
 def _measure(problem: Problem, graph: Graph, person: int) -> bool:
     terms, people = problem.terms[0], problem.people
     if people[person].row >= 0 or terms.cost == NO_DISTANCE:
@@ -187,7 +187,7 @@ def _measure(problem: Problem, graph: Graph, person: int) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def between(people: Records, table: Floats, one: int, other: int, stranger: float) -> float:
     """The distance of two people. One of them should have been measured; else they count as strangers."""
     if people[one].row >= 0:

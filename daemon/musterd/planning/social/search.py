@@ -14,8 +14,9 @@ from musterd.planning.social.graph import Graph
 from musterd.planning.social.objective import TOLERANCE, count_seats, evaluate
 from musterd.planning.social.problem import Problem, measure_team
 from musterd_state.arrays import Ints, Records, records
-from musterd_state.kernels import kernel
+from musterd_state.kernels import inner_kernel, kernel
 
+_NOBODY = -1
 _STARTS = 10
 _EVALUATED = 4
 _HASTE_STEPS = 100_000_000
@@ -50,9 +51,8 @@ def improve(problem: Problem, graph: Graph, first: Sequence[int], steps: int) ->
 def _search(search: Search, best: Team, team: Team, trial: Team, starts: Records, steps: int) -> None:
     terms = search.problem.terms[0]
     measure_team(search.problem, search.graph, best.members[: best.standing[0].size])
-    nobody, patient = np.int64(-1), np.bool_(False)
-    _fill(search, best, nobody, patient)
-    _extend(search, best, nobody)
+    _fill(search, best, _NOBODY, False)
+    _extend(search, best, _NOBODY)
     _prune(search.problem, best)
     terms.budget = terms.spent + steps
     _descend(search, best, trial)
@@ -60,20 +60,20 @@ def _search(search: Search, best: Team, team: Team, trial: Team, starts: Records
         return
     _copy(best, team)
     team.standing[0].size = terms.fixed
-    _rank(search, team, starts, nobody, patient)
+    _rank(search, team, starts, _NOBODY, False)
     for start in starts:
         if start.person < 0 or _is_spent(search.problem):
             break
         team.members[terms.fixed], team.standing[0].size = start.person, terms.fixed + 1
         # Where the cap has left a required seat empty, those who fill the most seats go first.
-        _fill(search, team, nobody, best.standing[0].missing > 0)
-        _extend(search, team, nobody)
+        _fill(search, team, _NOBODY, best.standing[0].missing > 0)
+        _extend(search, team, _NOBODY)
         _descend(search, team, trial)
         if _is_better(team, best):
             _copy(team, best)
 
 
-@kernel
+@inner_kernel
 def _descend(search: Search, team: Team, trial: Team) -> None:
     terms, standing = search.problem.terms[0], team.standing[0]
     turn = failures = 0
@@ -89,13 +89,13 @@ def _descend(search: Search, team: Team, trial: Team) -> None:
             _prune(search.problem, trial)
         if _is_better(trial, team):
             _copy(trial, team)
-            _extend(search, team, np.int64(-1))
+            _extend(search, team, _NOBODY)
             failures = 0
         else:
             turn, failures = turn + 1, failures + 1
 
 
-@kernel
+@inner_kernel
 def _fill(search: Search, team: Team, banned: int, widest: bool) -> None:
     """Add people until the required seats are taken, each time the one who costs least per seat."""
     problem, standing = search.problem, team.standing[0]
@@ -120,12 +120,12 @@ def _fill(search: Search, team: Team, banned: int, widest: bool) -> None:
         _settle(problem, team)
 
 
-@kernel
+@inner_kernel
 def _extend(search: Search, team: Team, banned: int) -> None:
     """Add people while that raises the objective."""
     problem, standing = search.problem, team.standing[0]
     while not standing.missing and standing.size < problem.terms[0].cap:
-        if not _rank(search, team, search.picks, banned, np.bool_(False)):
+        if not _rank(search, team, search.picks, banned, False):
             break
         chosen = -1
         for pick in search.picks:
@@ -140,7 +140,7 @@ def _extend(search: Search, team: Team, banned: int) -> None:
         standing.size += 1
 
 
-@kernel
+@inner_kernel
 def _prune(problem: Problem, team: Team) -> None:
     """Drop those without whom the team is no worse."""
     members, standing = team.members, team.standing[0]
@@ -155,7 +155,7 @@ def _prune(problem: Problem, team: Team) -> None:
             members[place], members[last] = members[last], members[place]
 
 
-@kernel
+@inner_kernel
 def _rank(search: Search, team: Team, picks: Records, banned: int, widest: bool) -> bool:
     """List the most promising additions. False if some member's distances are unknown."""
     problem, members = search.problem, team.members[: team.standing[0].size]
@@ -168,33 +168,33 @@ def _rank(search: Search, team: Team, picks: Records, banned: int, widest: bool)
     return measured
 
 
-@kernel
+@inner_kernel
 def _settle(problem: Problem, team: Team) -> None:
     standing = team.standing[0]
     standing.value = evaluate(problem, team.members[: standing.size])
     standing.missing = problem.terms[0].missing
 
 
-@kernel
+@inner_kernel
 def _is_better(one: Team, other: Team) -> bool:
     a, b = one.standing[0], other.standing[0]
     return bool(a.missing < b.missing or (a.missing == b.missing and a.value > b.value + TOLERANCE))
 
 
-@kernel
+@inner_kernel
 def _is_spent(problem: Problem) -> bool:
     terms = problem.terms[0]
     return bool(terms.spent >= terms.budget or 0 < len(problem.table) == terms.rows < len(problem.people) - 1)
 
 
-@kernel
+@inner_kernel
 def _copy(source: Team, target: Team) -> None:
     target.standing[0] = source.standing[0]
     for place in range(source.standing[0].size):
         target.members[place] = source.members[place]
 
 
-@kernel
+@inner_kernel
 def _drop(team: Team, place: int) -> None:
     team.standing[0].size -= 1
     team.members[place] = team.members[team.standing[0].size]

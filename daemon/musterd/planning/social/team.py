@@ -1,17 +1,19 @@
 """From an opening to a team, its seating and its figures."""
 
+import contextlib
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
 
 from musterd.planning.opening import Opening
 from musterd.planning.social.annealing import PEOPLE, anneal
-from musterd.planning.social.search import improve
-from musterd.planning.social.shape import describe
 from musterd.planning.social.graph import Network
 from musterd.planning.social.objective import evaluate
 from musterd.planning.social.problem import LEADER, MODIFIED_LEADER, SUM, Modular, Problem, measure_team, pose
+from musterd.planning.social.search import improve
+from musterd.planning.social.shape import describe
 from musterd_schemas.social import SocialSettings, SocialWishes
 from musterd_state.arrays import Ints
 from musterd_state.links import Links
@@ -22,7 +24,10 @@ _NO_WISHES = SocialWishes()
 @dataclass(frozen=True)
 class Composition:
     seats: dict[int, list[int]]
-    """By member: the skills they are there for. A member without a seat backs up all those they have."""
+    """By member: the skills they are there for. A member without a seat backs up all those they have.
+
+    Whoever sits for a skill comes before its other holders, so that the order alone tells the seating.
+    """
     leader: str | None
     figures: dict[str, float]
 
@@ -74,7 +79,8 @@ class Composer:
         kept = opening.shortlist(worth + problem.people["bonus"][:-1], PEOPLE)
         few, _ = pose(opening.among(kept), problem.people["node"][kept], self._network, wishes, settings)
         members = [int(kept[member]) for member in anneal(few, self._network.graph, settings, key)]
-        return members if opening.is_met_by(members) else improve(problem, self._network.graph, members, 0)
+        # The cycle bound, or the shortlist, may have left seats empty.
+        return improve(problem, self._network.graph, members, 0)
 
 
 def _figures(problem: Problem, modular: Modular, team: Ints, settings: SocialSettings) -> dict[str, float]:
@@ -93,10 +99,18 @@ def _figures(problem: Problem, modular: Modular, team: Ints, settings: SocialSet
 def _seating(opening: Opening, problem: Problem, team: list[int]) -> dict[int, list[int]]:
     seats: dict[int, list[int]] = {member: [] for member in team}
     designated = problem.terms["cost"][0] in (SUM, LEADER)
-    for skill, (first, taken) in enumerate(problem.skills[["first", "taken"]].tolist() if designated else ()):
-        for member in problem.holders[first : first + taken].tolist():
+    order = TopologicalSorter[int](dict.fromkeys(team, ()))
+    spans = problem.skills[["first", "taken", "count"]].tolist() if designated else []
+    for skill, (first, taken, count) in enumerate(spans):
+        holders = problem.holders[first : first + count].tolist()
+        for member in holders[:taken]:
             seats[member].append(skill)
-    return {member: skills or sorted(opening.skills_of(member).tolist()) for member, skills in seats.items()}
+        for member in holders[taken:]:
+            order.add(member, *holders[:taken])
+    # Only pair weights, or links of no length, can make a cycle.
+    with contextlib.suppress(CycleError):
+        team = list(order.static_order())
+    return {member: seats[member] or sorted(opening.skills_of(member).tolist()) for member in team}
 
 
 def _leader(opening: Opening, terms: Any, wishes: SocialWishes) -> str | None:
