@@ -288,8 +288,8 @@ def test_a_level_without_its_number_rejects_its_row(read):
 
 
 def test_the_other_optional_fields_have_columns(read):
-    table = "id,skills,Priority,Min Coverage,optional,include,max team size,social.leader,pool\nt,,2.0,80%,a|b,w,3,w,p\n"
-    [task] = read(table, "task").events
+    header = "id,skills,Priority,Min Coverage,optional,include,max team size,social.leader,pool"
+    [task] = read(f"{header}\nt,,2.0,80%,a|b,w,3,w,p\n", "task").events
     assert (task.priority, task.min_coverage, task.optional, task.include) == (2, 0.8, ["a", "b"], ["w"])
     assert (task.max_team_size, task.social.leader, task.pool, task.skills) == (3, "w", "p", [])
     assert read(column("On staff", "YES", "x", "False", "0", "")).column("on_staff") == [
