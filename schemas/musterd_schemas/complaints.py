@@ -47,6 +47,8 @@ def complain(error: ValidationError, struct: type) -> Complaint:
     if found := _BOUND.fullmatch(cause):
         code, words = _bound(*found.groups())
         return Complaint(code, field, f"{subject} {words}")
+    if "out of range" in cause:
+        return Complaint("limit", field, f"{subject} is a number far past its limit: lower it")
     if found := _MISSING.fullmatch(cause):
         return Complaint("invalid", field or found[1], f"`{within}{found[1]}` is missing: add it")
     if found := _WRONG_KIND.fullmatch(cause):

@@ -203,5 +203,5 @@ def test_a_partition_holds_ten_thousand_pools(engine):
 def test_a_task_id_is_a_duplicate_among_the_last_hundred_thousand(engine):
     assert not refusals(engine, [Task(id=name, skills=[]) for name in names(100_000)])
     [at] = refusals(engine, [Task(id="s0", skills=[]), Task(id="s0", skills=[], pool="other")])
-    assert (at.index, at.code, "100,000" in at.reason) == (0, "duplicate", True)
+    assert (at.index, at.code, "s0" in at.reason) == (0, "duplicate", True)
     assert not refusals(engine, [Task(id="one more", skills=[]), Task(id="s0", skills=[])])
