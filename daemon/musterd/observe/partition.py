@@ -5,6 +5,8 @@ import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from msgspec.structs import replace
+
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment, Totals
 
@@ -95,6 +97,9 @@ class Partition:
         if totals.pool not in self.history and len(self.history) >= _CHARTED_POOLS:
             return
         points = self.history.get(totals.pool, ())
+        if not points and totals.pool not in self._restored_seq:
+            nothing = dict.fromkeys(totals.shadows, 0.0)
+            points = self.history[totals.pool] = (replace(totals, seq=0, total_cost=0.0, shadows=nothing),)
         if not points or (totals.seq - points[-1].seq) * _POINTS > totals.seq - points[0].seq:
             self.history[totals.pool] = (*(points if len(points) < 2 * _POINTS else points[::2]), totals)
 
