@@ -1,0 +1,81 @@
+"""One stream through one engine, reduced to what a comparison needs."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from musterd.engine import Engine
+from musterd_schemas.events import Batch, Event, Task
+from musterd_schemas.outputs import Assignment, Refusal, Totals
+
+_POINTS = 400
+
+
+class TaskKey(NamedTuple):
+    """An id may come again once the pool has forgotten it; `use` counts those times."""
+
+    pool: str
+    id: str
+    use: int
+
+
+class Served(NamedTuple):
+    """A task's last team: its workers, how many skills each was there for, and all those skills."""
+
+    workers: tuple[str, ...]
+    shares: tuple[int, ...]
+    skills: tuple[str, ...]
+    revised: bool
+
+
+class Point(NamedTuple):
+    tasks: int
+    cost: float
+    staff: int
+
+
+class Run:
+    """`served` is in the order in which tasks first got a team."""
+
+    def __init__(self, engine: Engine, events: Sequence[Event], progress: Callable[[float], object]) -> None:
+        self.served: dict[TaskKey, Served] = {}
+        self.refusals: list[Refusal] = []
+        self.curve = [Point(0, 0.0, 0)]
+        self._uncovered: dict[TaskKey, list[str]] = {}
+        self._uses: Counter[tuple[str, str]] = Counter()
+        stride = len(events) // _POINTS + 1
+        for first in range(0, len(events), stride):
+            batch = events[first : first + stride]
+            tasks, cost, staff = self.curve[-1]
+            for record in engine.apply(batch):
+                if isinstance(record, Refusal):
+                    self.refusals.append(Refusal(first + record.index, record.code, record.reason))
+                    continue
+                cost += record.cost.hiring + record.cost.salary + record.cost.outsourcing
+                staff += len(record.hired) - len(record.fired)
+                self._see(record)
+            tasks += sum(isinstance(event, Task | Batch) for event in batch)
+            self.curve.append(Point(tasks, cost, staff))
+            progress(first / len(events))
+        self.totals: list[Totals] = [engine.totals(pool) for pool in engine.pools()]
+
+    def _see(self, record: Assignment) -> None:
+        if record.task is None:
+            return
+        self._uses[record.pool, record.task] += record.revision == 0
+        key = TaskKey(record.pool, record.task, self._uses[record.pool, record.task])
+        if record.team or key in self.served:
+            self.served[key] = Served(
+                tuple(member.worker for member in record.team),
+                tuple(len(member.skills) for member in record.team),
+                tuple(skill for member in record.team for skill in member.skills),
+                key in self.served,
+            )
+        if record.uncovered:
+            self._uncovered[key] = record.uncovered
+        else:
+            self._uncovered.pop(key, None)
+
+    def uncovered(self) -> Counter[str]:
+        """How many tasks ended without each skill, by its spelling."""
+        return Counter(skill for skills in self._uncovered.values() for skill in skills)
