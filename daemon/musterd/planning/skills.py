@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+Key = TypeVar("Key", str, tuple[str, float])
+"""A skill's key, alone or with a level."""
 
 
 class Lists(NamedTuple):
@@ -59,12 +60,12 @@ def transpose(lists: Lists, count: int) -> Lists:
     return Lists(starts, owners(lists)[np.argsort(lists.items, kind="stable")])
 
 
-def number_skills(workers: Sequence[Iterable[str]], tasks: Sequence[Iterable[str]]) -> Skills:
-    """Both are given as skill keys. The numbering does not depend on the order within a set."""
+def number_skills(workers: Sequence[Iterable[Key]], tasks: Sequence[Iterable[Key]]) -> Skills:
+    """Skills are numbered in the order of their keys."""
     shared = set(chain.from_iterable(tasks)).intersection(chain.from_iterable(workers))
     number = {key: index for index, key in enumerate(sorted(shared))}
 
-    def numbered(sets: Sequence[Iterable[str]]) -> Lists:
+    def numbered(sets: Sequence[Iterable[Key]]) -> Lists:
         return pack([sorted({number[key] for key in keys if key in number}) for keys in sets])
 
     of_worker = numbered(workers)

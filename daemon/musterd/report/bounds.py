@@ -42,7 +42,9 @@ class CommonWork:
         if self._first:
             self.tasks, self._first = dict(done), False
             return
-        both = {task: set(done[task]).intersection(skills) for task, skills in self.tasks.items() if task in done}
+        both = {
+            task: set(done[task]).intersection(skills) for task, skills in self.tasks.items() if task in done
+        }
         kept = [task for task, skills in both.items() if skills]
         if self._ordered:
             kept = _in_both_orders(kept, {task: place for place, task in enumerate(done)})

@@ -153,7 +153,9 @@ def _without_choices(events: Sequence[Event], summary: Summary) -> Sequence[Even
     kept = list(events)
     for place, event in enumerate(events):
         if isinstance(event, Configure) and event.settings.keys() & {"staffing", "team"}:
-            others = {name: value for name, value in event.settings.items() if name not in ("staffing", "team")}
+            others = {
+                name: value for name, value in event.settings.items() if name not in ("staffing", "team")
+            }
             kept[place] = replace(event, settings=others)
             summary.notes[:] = ["The stream's own changes of `staffing` and `team` were left out."]
     return kept

@@ -34,7 +34,9 @@ def cost_table(summary: Summary) -> Table:
         for name, result in results
     ]
     headings = ["policy", "cost", "/ bound", "hiring", "salary", "outsourcing", "hires", "teams"]
-    bound = None if summary.lower_bound is None else ["lower bound", money(summary.lower_bound, least), *[""] * 6]
+    bound = (
+        None if summary.lower_bound is None else ["lower bound", money(summary.lower_bound, least), *[""] * 6]
+    )
     # The last column says something only where the policies differ in it.
     shown = len(headings) - (len({result.teams for _, result in results}) == 1)
     return Table(headings[:shown], [row[:shown] for row in rows], bound and bound[:shown])
@@ -48,7 +50,10 @@ def load_table(summary: Summary) -> Table:
         [
             name,
             f"{result.team_size.mean:.2f}",
-            *(f"{size:,}" for size in (result.team_size.p90, result.team_size.max_for_90, result.team_size.max)),
+            *(
+                f"{size:,}"
+                for size in (result.team_size.p90, result.team_size.max_for_90, result.team_size.max)
+            ),
             f"{result.load.mean:,.2f}",
             figure(result.load.p90),
             f"{result.load.top_tenth:,.1f}",

@@ -114,7 +114,9 @@ class Relaxation:
             rank = np.arange(len(order)) - np.searchsorted(kind[order], kind[order])
             best = order[rank < _NEW_PER_KIND]
             wanted.append(kind[best] * self._workers + worker[best])
-        return float(np.maximum(worth, 0.0).sum() / max(1.0, rates.sum())) * self._unit, np.concatenate(wanted)
+        return float(np.maximum(worth, 0.0).sum() / max(1.0, rates.sum())) * self._unit, np.concatenate(
+            wanted
+        )
 
 
 def _matrix(lists: Lists, values: Floats, columns: int) -> sparse.csr_array:

@@ -1,0 +1,147 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, get_args
+
+import typer
+
+from musterd.cli import options
+from musterd_schemas.errors import MusterdError, UsageError
+from musterd_schemas.settings import Staffing, TeamRule
+
+if TYPE_CHECKING:
+    from musterd.report.comparison import Summary
+    from musterd_schemas.files import Chunk, Kind, Reading
+    from musterd_schemas.outputs import Refusal
+
+_POLICIES = [policy for policy in get_args(Staffing) if policy not in ("auto", "everyone")]
+
+
+@options.reads_files
+def command(
+    tasks: Annotated[Path, typer.Argument(metavar="TASKS", help="Tasks, or any other events.")],
+    workers: options.Workers = None,
+    links: options.Links = None,
+    scores: options.Scores = None,
+    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report with charts.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")] = False,
+    staffing: Annotated[
+        list[str] | None, typer.Option(metavar="POLICY", help="Only this policy; may be repeated.")
+    ] = None,
+    team: Annotated[
+        list[str] | None, typer.Option(metavar="RULE", help="Only this team rule; may be repeated.")
+    ] = None,
+    bounds: Annotated[bool, typer.Option(help="Work out the lower bounds on cost and load.")] = True,
+    seed: options.Seed = None,
+    config: options.Config = None,
+    set_: options.Set = None,
+    *,
+    reading: "Reading",
+) -> None:
+    """Run every policy and team rule on one stream, beside what hindsight could do at best.
+
+    Example: musterd compare tasks.jsonl --workers workers.csv --html report.html
+    """
+    from musterd_schemas.config import load_settings
+    from musterd_schemas.events import Batch, Task, Worker
+
+    settings = load_settings(config, {"seed": seed}, set_).pool
+    policies, rules = _chosen("--staffing", staffing, _POLICIES), _chosen("--team", team, get_args(TeamRule))
+    chunks = _read([(workers, "worker"), (links, "link"), (scores, "score"), (tasks, "task")], html, reading)
+    events = [event for chunk in chunks for event in chunk.events]
+    if not (kinds := set(map(type, events))) & {Task, Batch} or Worker not in kinds:
+        _reject(chunks, [])
+        lack = f"{tasks} holds no tasks" if Worker in kinds else "there are no workers: give --workers FILE"
+        raise UsageError(f"there is nothing to compare, as {lack}")
+
+    from msgspec.structs import replace
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from musterd.cli import printing
+    from musterd.engine import Engine
+    from musterd.report import comparison
+    from musterd.transport.fees import FeeWatch
+
+    FeeWatch(printing.note).see(events, settings)
+    policies = policies or comparison.POLICIES
+    rules = rules or list(dict.fromkeys([*comparison.RULES, settings.team]))
+    printing.warm(Engine(replace(settings, staffing=policies[0])))
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        bar = progress.add_task("", total=1)
+
+        def show(doing: str, done: float) -> None:
+            progress.update(bar, description=f"{doing:26}", completed=done)
+
+        found = comparison.compare(events, settings, policies, rules, bounds, show)
+    rejected = _reject(chunks, found.refusals)
+    _print(found.summary, as_json)
+    if html:
+        from musterd.observe.logs import printable
+        from musterd.report.page import render
+
+        try:
+            html.write_text(render(found, printable(tasks.name)), encoding="utf-8")
+        except OSError as error:
+            raise MusterdError(f"cannot write {html}: {error.strerror}; name another file") from None
+        printing.note(f"the report is in {html}")
+    if rejected:
+        raise typer.Exit(3)
+
+
+def _chosen(flag: str, given: list[str] | None, known: "list[str] | tuple[str, ...]") -> Any:
+    names = [name.strip().lower() for text in given or () for name in text.split(",")]
+    if unknown := [name for name in names if name not in known]:
+        raise UsageError(f"{flag} {unknown[0]!r} cannot be compared: choose among {', '.join(known)}")
+    return list(dict.fromkeys(names))
+
+
+def _read(named: "list[tuple[Path | None, Kind]]", html: Path | None, reading: "Reading") -> "list[Chunk]":
+    """What would fail only after the runs is checked first."""
+    from musterd.transport.recording import is_recording
+    from musterd_schemas.files import read_chunks
+
+    inputs = [(path, kind) for path, kind in named if path]
+    if [str(path) for path, _ in inputs].count("-") > 1:
+        raise UsageError("standard input can hold only one of the files: name the others")
+    if html and (html.is_dir() or not html.parent.is_dir()):
+        raise UsageError(f"--html {html} cannot be written: name a file in a folder that exists")
+    for path, _ in inputs:
+        if html and html.is_file() and path.is_file() and html.samefile(path):
+            raise UsageError(f"--html {html} is also an input, and would be lost: name another file")
+        if is_recording(path):
+            raise UsageError(
+                f"{path} is a recording, whose state is of one policy: give the events themselves"
+            )
+    return [chunk for path, kind in inputs for chunk in read_chunks(path, kind, reading)]
+
+
+def _reject(chunks: "list[Chunk]", refusals: "list[Refusal]") -> int:
+    """Reports each with its place in its file, and returns how many there were."""
+    from musterd.cli import printing
+    from musterd_schemas.outputs import Refusal
+
+    count = first = 0
+    for chunk in chunks:
+        places = range(first, first + len(chunk.events))
+        own = [
+            Refusal(each.index - first, each.code, each.reason) for each in refusals if each.index in places
+        ]
+        for rejection in chunk.rejections(own):
+            printing.rejection(rejection)
+            count += 1
+        first = places.stop
+    return count
+
+
+def _print(summary: "Summary", as_json: bool) -> None:
+    from musterd.cli import printing, tables
+    from musterd.report.tables import cost_table, headline, load_table
+
+    if as_json:
+        tables.print_json(summary)
+    else:
+        for headings, rows, bound in (cost_table(summary), load_table(summary)):
+            tables.print_table(headings, [*rows, bound] if bound else rows, range(1, len(headings)))
+        tables.print_line(headline(summary))
+    for note in summary.notes:
+        (printing.note if as_json else tables.print_line)(note)

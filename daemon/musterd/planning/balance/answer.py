@@ -1,0 +1,118 @@
+"""A balanced plan in the users' own names."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec import Struct
+
+from musterd.planning.balance import balance
+from musterd.planning.skills import number_skills, one, owners
+from musterd_schemas.complaints import quoted
+from musterd_schemas.errors import MusterdError
+from musterd_schemas.events import Task, Worker
+from musterd_schemas.values import skill_key
+
+_Need = tuple[str, float]
+"""A skill's key and the level asked for. Whoever has the skill at that level or above holds the need."""
+
+
+class Staffed(Struct):
+    """`team` has each member's skills."""
+
+    task: str
+    team: dict[str, list[str]]
+    uncovered: list[str]
+
+
+class Scarcest(Struct):
+    """The skill with the most work for each of its holders."""
+
+    skill: str
+    load: float
+    holders: int
+
+
+class Answer(Struct):
+    """No plan goes below `lower_bound`. `fractional_load` is what the LP's shares of tasks reach."""
+
+    max_load: float
+    lower_bound: float
+    fractional_load: float
+    mean_team: float
+    scarcest: Scarcest
+    notes: list[str]
+    loads: dict[str, float]
+    teams: list[Staffed]
+
+
+def answer(workers: Sequence[Worker], tasks: Sequence[Task], seed: int, polish: bool) -> Answer:
+    """Skills that nobody has are left uncovered. Raises MusterdError if that is all of them."""
+    needs = list(map(_needs, tasks))
+    levels: dict[str, set[float]] = {}
+    for key, level in {need for task in needs for need in task}:
+        levels.setdefault(key, set()).add(level)
+    held = [_held(worker, levels) for worker in workers]
+    known = sorted(set().union(*held))
+    coverable = set(known)
+    staffed = [number for number, task in enumerate(needs) if not coverable.isdisjoint(task)]
+    if not staffed:
+        lacking = list(dict.fromkeys(skill for task in needs for skill in task.values()))
+        raise MusterdError(
+            f"no task can be staffed: nobody has any of their skills, such as "
+            f"{', '.join(map(quoted, lacking[:5]))}; check that both files spell them alike"
+        )
+    skills = number_skills(held, [needs[number] for number in staffed])
+    weights = np.array([tasks[number].weight for number in staffed])
+    plan = balance(skills, weights, seed, polish)
+
+    teams = [
+        Staffed(task.id, {}, [skill for need, skill in wanted.items() if need not in coverable])
+        for task, wanted in zip(tasks, needs, strict=True)
+    ]
+    of_need = owners(skills.of_task)
+    for task, skill, worker in zip(
+        of_need.tolist(), skills.of_task.items.tolist(), plan.who.tolist(), strict=True
+    ):
+        teams[staffed[task]].team.setdefault(workers[worker].id, []).append(
+            needs[staffed[task]][known[skill]]
+        )
+    demand = np.bincount(skills.of_task.items, weights[of_need])
+    scarcest = int(np.argmax(demand / np.diff(skills.holders.starts)))
+    spelling = next(task[known[scarcest]] for task in needs if known[scarcest] in task)
+    return Answer(
+        max_load=round(float(plan.loads.max()), 6),
+        lower_bound=round(plan.bound.value, 6),
+        fractional_load=round(plan.fractional_load, 4),
+        mean_team=round(sum(len(each.team) for each in teams) / len(staffed), 4),
+        scarcest=Scarcest(spelling, round(float(demand[scarcest]), 6), len(one(skills.holders, scarcest))),
+        notes=_notes(workers, tasks, plan.bound.settled),
+        loads={w.id: round(load, 6) for w, load in zip(workers, plan.loads.tolist(), strict=True)},
+        teams=teams,
+    )
+
+
+def _needs(task: Task) -> dict[_Need, str]:
+    """With the task's spelling."""
+    levels = {skill_key(skill): level for skill, level in (task.levels or {}).items()}
+    needs: dict[_Need, str] = {}
+    for skill in (*task.skills, *(task.levels or ()), *(task.headcount or ()), *(task.optional or ())):
+        needs.setdefault((skill_key(skill), levels.get(skill_key(skill), 0.0)), skill)
+    return needs
+
+
+def _held(worker: Worker, asked: dict[str, set[float]]) -> set[_Need]:
+    levels = dict.fromkeys(map(skill_key, worker.skills), 1.0)
+    levels |= {skill_key(skill): level for skill, level in (worker.levels or {}).items()}
+    return {
+        (key, least) for key, level in levels.items() for least in asked.get(key, ()) if 0 < level >= least
+    }
+
+
+def _notes(workers: Sequence[Worker], tasks: Sequence[Task], settled: bool) -> list[str]:
+    fields = ("headcount", "include", "exclude", "max_team_size", "min_coverage")
+    ignored = [field for field in fields if any(getattr(task, field) for task in tasks)]
+    ignored += ["capacity"] * any(worker.capacity is not None for worker in workers)
+    notes = [f"The plan ignores {', '.join(f'`{field}`' for field in ignored)}."] if ignored else []
+    return notes + ["The LP's steps ran out: the bound holds, but the LP's own may be higher."] * (
+        not settled
+    )
