@@ -17,6 +17,7 @@ from musterd.planning.hindsight import Fees, cost_bound
 from musterd.planning.skills import Bound, Skills, number_skills
 from musterd.report.runs import Run, TaskKey
 from musterd_schemas import events as kinds
+from musterd_schemas import limits
 from musterd_schemas.config import changed
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Configure, Event, Task, Worker
@@ -28,7 +29,7 @@ _key = functools.lru_cache(1 << 16)(skill_key)
 
 
 class CommonWork:
-    """The skills of each task that every run covered. `ordered`: and in the same order, for one salary each."""
+    """The skills of each task that every run covered; if `ordered`, in the same order too."""
 
     def __init__(self, ordered: bool) -> None:
         self.tasks: dict[TaskKey, Sequence[str]] = {}
@@ -103,7 +104,7 @@ class Stream:
         hiring = rate * self._factors[0] if worker.hiring_fee is None else worker.hiring_fee
         salary = rate * self._factors[1] if worker.salary is None else worker.salary
         amounts = rate, hiring * (not worker.on_staff), salary * (not self._timed)
-        fees = tuple(millionths(amount) / MILLION for amount in amounts)
+        fees = tuple(millionths(min(amount, limits.AMOUNT)) / MILLION for amount in amounts)
         skills = set(map(_key, [*worker.skills, *(worker.levels or ())]))
         if earlier := workers.get(worker.id):
             skills, fees = skills | earlier.skills, tuple(map(min, fees, earlier.fees))
@@ -147,7 +148,8 @@ class Stream:
             "skill levels": any(task.levels for task in tasks) or any(worker.levels for worker in workers),
             "headcounts": any(task.headcount for task in tasks),
             "included and excluded workers": any(task.include or task.exclude for task in tasks),
-            "caps on team size": any(each.max_team_size for each in (*tasks, *settings)),  # type: ignore[attr-defined]
+            "caps on team size": any(task.max_team_size for task in tasks)
+            or any(each.max_team_size for each in settings),
             "workers who join, change or leave": self._changing or kinds.WorkerLeft in seen,
             "absences": kinds.WorkerAway in seen,
             "declined tasks": kinds.TaskDeclined in seen,

@@ -88,8 +88,6 @@ def compare(
     """Policies run with the settings' team rule, and rules with everyone on staff."""
     found = Comparison(summary := Summary(), {}, {}, [])
     events = _without_choices(events, summary)
-    stream = Stream(events, settings)
-    summary.workers = sum(map(len, stream.workers.values()))
     stages = iter(range(total := len(policies) + len(rules) + 2 * bounds))
 
     def stage(doing: str) -> Callable[[float], object]:
@@ -107,6 +105,9 @@ def compare(
             found.refusals.extend(run.refusals)
         summary.policies[policy], found.curves[policy] = _policy_result(run), run.curve
         paid.meet(run)
+    refused = {refusal.index for refusal in found.refusals}
+    stream = Stream([event for place, event in enumerate(events) if place not in refused], settings)
+    summary.workers = sum(map(len, stream.workers.values()))
     for rule in rules:
         told = stage(f"team rule {rule}")
         run = Run(Engine(replace(settings, staffing="everyone", team=rule)), events, told)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from musterd.engine import Engine
-from musterd_schemas.events import Batch, Event, Task
+from musterd_schemas.events import Event
 from musterd_schemas.outputs import Assignment, Refusal, Totals
 
 _POINTS = 400
@@ -53,8 +53,8 @@ class Run:
                     continue
                 cost += record.cost.hiring + record.cost.salary + record.cost.outsourcing
                 staff += len(record.hired) - len(record.fired)
+                tasks += record.task is not None and record.revision == 0
                 self._see(record)
-            tasks += sum(isinstance(event, Task | Batch) for event in batch)
             self.curve.append(Point(tasks, cost, staff))
             progress(first / len(events))
         self.totals: list[Totals] = [engine.totals(pool) for pool in engine.pools()]
@@ -68,7 +68,7 @@ class Run:
             self.served[key] = Served(
                 tuple(member.worker for member in record.team),
                 tuple(len(member.skills) for member in record.team),
-                tuple(skill for member in record.team for skill in member.skills),
+                tuple(dict.fromkeys(skill for member in record.team for skill in member.skills)),
                 key in self.served,
             )
         if record.uncovered:

@@ -1,0 +1,106 @@
+"""A `batch` event: the pool's free people are split into teams, and each team is published as a task."""
+
+import math
+from collections import Counter
+
+from musterd.engine.assigning import admit, assign_team, opens
+from musterd.engine.pool import Pool
+from musterd.planning.grouping import Person
+from musterd.planning.grouping.answer import Answer, answer
+from musterd_schemas import limits
+from musterd_schemas.complaints import quoted
+from musterd_schemas.errors import BadEvent
+from musterd_schemas.events import Task
+from musterd_schemas.grouping import TEAMS_PER_BATCH, Batch
+from musterd_schemas.outputs import Reason, Status
+from musterd_schemas.values import MILLION, duration_millis, skill_key
+
+_IMPOSSIBLE = ("missing_skill", "disconnected", "max_diameter", "max_team_size")
+"""With these a project is `unassignable`. With any other reason it is `refused`, and may be sent again."""
+
+
+def apply_batch(pool: Pool, batch: Batch) -> None:
+    """Raises BadEvent before any change."""
+    _check(pool, batch)
+    plan = answer(_people(pool, batch), batch.tasks, pool.links, pool.settings)
+    tasks = _tasks(pool, batch, plan)
+    figures = {"batch_profit": plan.profit}
+    if plan.upper_bound is not None:
+        figures["batch_upper_bound"] = plan.upper_bound
+    slots = pool.workers.ids.numbers
+    for task, staffed in zip(tasks, plan.teams, strict=True):
+        admit(pool, task.id)
+        record = assign_team(pool, task, {slots[seat.worker]: seat.skills for seat in staffed.team})
+        record.figures = {"profit": staffed.profit, **figures}
+    projects = {project.id: project for project in batch.tasks}
+    for unstaffed in plan.unstaffed:
+        project, name = projects[unstaffed.project], _name(batch, unstaffed.project, 1)
+        admit(pool, name)
+        pool.draft.reasons.append(Reason("unstaffed", unstaffed.code, None, {"profit": project.profit}))
+        status: Status = "unassignable" if unstaffed.code in _IMPOSSIBLE else "refused"
+        pool.publish(name, status, [], unstaffed.skills or list(project.skills)).figures = figures
+
+
+def _name(batch: Batch, project: str, number: int) -> str:
+    return f"{batch.id}/{project}/{number}"
+
+
+def _check(pool: Pool, batch: Batch) -> None:
+    for project in batch.tasks:
+        place = f"batch {quoted(batch.id)}, project {quoted(project.id)}"
+        if len(_name(batch, project.id, TEAMS_PER_BATCH)) > limits.NAME_CHARACTERS:
+            raise BadEvent(
+                "limit",
+                f"{place}: its teams' ids would be past the limit of {limits.NAME_CHARACTERS} characters: "
+                "shorten one of the two ids",
+            )
+        _check_unused(pool, batch, _name(batch, project.id, 1))
+        try:
+            duration_millis(0 if project.duration is None else project.duration)
+        except ValueError as error:
+            raise BadEvent("invalid", f"{place}, `duration`: {error}") from None
+
+
+def _check_unused(pool: Pool, batch: Batch, name: str) -> None:
+    if name in pool.seen or name in pool.tickets.live:
+        raise BadEvent(
+            "duplicate",
+            f"batch {quoted(batch.id)} is a duplicate: pool {quoted(pool.name)} has seen the task "
+            f"{quoted(name)}; give each batch its own id",
+        )
+
+
+def _people(pool: Pool, batch: Batch) -> list[Person]:
+    """Those who have one of the skills, or could link others. Ties go to the cheaper, then the less loaded."""
+    workers, grouping = pool.workers, pool.settings.grouping
+    wanted = {skill_key(skill) for project in batch.tasks for skill in project.skills}
+    linked = () if grouping.compatibility == "none" else pool.links.nodes
+    room, load, on_staff = (workers.rows[column].tolist() for column in ("room", "load", "on_staff"))
+    ranked = []
+    for name, slot in workers.ids.numbers.items():
+        profile = workers.profiles[slot]
+        if name in linked or not wanted.isdisjoint(profile.skills):
+            limit = grouping.load_limit if room[slot] == math.inf else max(0, int(room[slot] // MILLION))
+            fee = 0 if on_staff[slot] or pool.everyone else profile.outsourcing_fee
+            ranked.append((fee, load[slot], Person(name, profile.skills, limit, fee)))
+    return [person for _, _, person in sorted(ranked)]
+
+
+def _tasks(pool: Pool, batch: Batch, plan: Answer) -> list[Task]:
+    """One for each team, once it is sure that the pool can take them all."""
+    projects = {project.id: project for project in batch.tasks}
+    numbers: Counter[str] = Counter()
+    tasks = []
+    for staffed in plan.teams:
+        project = projects[staffed.project]
+        numbers[project.id] += 1
+        _check_unused(pool, batch, name := _name(batch, project.id, numbers[project.id]))
+        tasks.append(Task(id=name, skills=project.skills, duration=project.duration))
+    opened = sum(opens(pool, task) for task in tasks)
+    if opened and pool.tickets.open + opened > pool.settings.max_open:
+        raise BadEvent(
+            "limit",
+            f"batch {quoted(batch.id)} would open {opened:,} tasks beside {pool.tickets.open:,}, past "
+            f"`max_open` ({pool.settings.max_open:,}): send it again when some are done, or raise that",
+        )
+    return tasks
