@@ -215,15 +215,15 @@ CHAIN = [("A", "X", 2), ("X", "B", 2)]
 @pytest.mark.parametrize(
     ("projects", "options", "obstacle"),
     [
-        ({"az": 5}, {}, Obstacle("missing_skill", ["z"])),
-        ({"af": 5}, {}, Obstacle("busy", ["f"])),
+        ({"az": 5}, {}, Obstacle("no_holder", ["z"])),
+        ({"af": 5}, {}, Obstacle("all_busy", ["f"])),
         ({"abc": 5}, {"compatibility": "connected"}, Obstacle("disconnected", ["c"])),
         ({"ab": 5}, {"compatibility": "diameter", "max_diameter": 3}, Obstacle("max_diameter", [])),
-        ({"abc": 5}, {"max_size": 2}, Obstacle("max_team_size", [])),
+        ({"abc": 5}, {"max_size": 2}, Obstacle("size_cap", [])),
         (
             {"ab": 5},
             {"compatibility": "diameter", "max_diameter": 4, "max_size": 2},
-            Obstacle("max_team_size", []),
+            Obstacle("size_cap", []),
         ),
         ({"ab": 2}, {"net_of_fees": True}, Obstacle("unprofitable", [])),
         ({"ab": 5, "ac": 6}, {}, Obstacle("outbid", ["a"])),

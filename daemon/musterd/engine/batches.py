@@ -15,7 +15,7 @@ from musterd_schemas.grouping import TEAMS_PER_BATCH, Batch
 from musterd_schemas.outputs import Reason, Status
 from musterd_schemas.values import MILLION, duration_millis, skill_key
 
-_IMPOSSIBLE = ("missing_skill", "disconnected", "max_diameter", "max_team_size")
+_IMPOSSIBLE = ("no_holder", "disconnected", "max_diameter", "size_cap")
 """With these a project is `unassignable`. With any other reason it is `refused`, and may be sent again."""
 
 
@@ -71,7 +71,7 @@ def _check_unused(pool: Pool, batch: Batch, name: str) -> None:
 
 
 def _people(pool: Pool, batch: Batch) -> list[Person]:
-    """Those who have one of the skills, or could link others. Ties go to the cheaper, then the less loaded."""
+    """Those who have one of the skills, or could link others. Ties go by fee, then by load."""
     workers, grouping = pool.workers, pool.settings.grouping
     wanted = {skill_key(skill) for project in batch.tasks for skill in project.skills}
     linked = () if grouping.compatibility == "none" else pool.links.nodes

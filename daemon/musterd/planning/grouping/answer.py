@@ -15,11 +15,11 @@ from musterd_schemas.values import MILLION, millionths, skill_key
 from musterd_state.links import Links
 
 _WHY: dict[Code, str] = {
-    "missing_skill": "nobody has {skills}",
-    "busy": "everyone with {skills} is full or away",
+    "no_holder": "nobody has {skills}",
+    "all_busy": "everyone with {skills} is full or away",
     "disconnected": "no connected group has all the skills: the nearest lacks {skills}",
     "max_diameter": "no team with the skills is within grouping.max_diameter",
-    "max_team_size": "no team with the skills is within max_team_size",
+    "size_cap": "no team with the skills is within max_team_size",
     "unprofitable": "no team would make a profit",
     "outbid": "other projects took the people{with_skills}",
     "steps": "no team was found within grouping.steps",

@@ -9,11 +9,11 @@ from musterd.planning.grouping.greedy import greedy_team
 from musterd.planning.grouping.problem import Problem, Room, Steps
 
 Code = Literal[
-    "missing_skill",
-    "busy",
+    "no_holder",
+    "all_busy",
     "disconnected",
     "max_diameter",
-    "max_team_size",
+    "size_cap",
     "unprofitable",
     "outbid",
     "steps",
@@ -47,15 +47,15 @@ class Obstacles:
     def of(self, project: int) -> Obstacle:
         problem, steps, keys = self.problem, self.steps, self.problem.skills[project]
         if unknown := [key for key in keys if not problem.holders[key]]:
-            return Obstacle("missing_skill", unknown)
+            return Obstacle("no_holder", unknown)
         if busy := [key for key in keys if key not in self.available]:
-            return Obstacle("busy", busy)
+            return Obstacle("all_busy", busy)
         if steps and problem.linked and (apart := self._apart(project)):
             return Obstacle("disconnected", apart)
         possible = self._possible(problem, project)
         if possible is False:
             too_wide = problem.reach is not None and self._possible(self.uncapped, project) is not True
-            return Obstacle("max_diameter" if too_wide else "max_team_size", [])
+            return Obstacle("max_diameter" if too_wide else "size_cap", [])
         profit = problem.profits[project]
         net = problem.settings.net_of_fees and steps
         if not profit or (net and cheapest_team(problem, project, self.fees, profit, steps).floor >= profit):

@@ -1,0 +1,140 @@
+"""The bounds of a comparison hold whatever the stream uses, and say what they ignore."""
+
+from datetime import UTC, datetime, timedelta
+from random import Random
+
+import pytest
+from msgspec.structs import replace
+
+from musterd.engine import Engine
+from musterd.report.comparison import compare
+from musterd.report.loads import Loads, TeamSizes
+from musterd_schemas import events as kinds
+from musterd_schemas.events import Task, Worker
+from musterd_schemas.grouping import Batch, Project
+from musterd_schemas.settings import PoolSettings
+
+START = datetime(2026, 1, 5, tzinfo=UTC)
+POLICIES = ["adaptive", "tfo", "always-hire", "always-outsource"]
+
+
+def plain(seed, tasks=60, pool=None):
+    random = Random(seed)
+    workers = [
+        Worker(
+            id=f"w{n}",
+            pool=pool,
+            skills=random.sample("abcde", random.randint(1, 3)),
+            outsourcing_fee=random.randint(5, 20),
+            hiring_fee=random.randint(10, 60),
+            salary=random.choice([0.5, 1, 4]),
+        )
+        for n in range(7)
+    ]
+    needs = (random.sample("abcdez", random.randint(1, 3)) for _ in range(tasks))
+    times = (START + timedelta(minutes=n) for n in range(tasks))
+    return workers, [
+        Task(id=f"t{n}", pool=pool, skills=s, time=t)
+        for n, (s, t) in enumerate(zip(needs, times, strict=True))
+    ]
+
+
+def every_other(tasks, event):
+    return [each for n, task in enumerate(tasks) for each in (task, *([event(n, task)] if n % 2 else []))]
+
+
+def midway(tasks, *events):
+    return [*tasks[:20], *events, *tasks[20:]]
+
+
+def each(events, **fields):
+    return [replace(event, **fields) for event in events]
+
+
+CHEAP = Worker(id="w0", skills=list("abcdez"), outsourcing_fee=1, hiring_fee=2, salary=0.1)
+FEATURES = {
+    "capacities": lambda w, t: (
+        each(w, capacity=1) + [replace(x, duration=200, priority=n % 3) for n, x in enumerate(t)]
+    ),
+    "skill levels": lambda w, t: (
+        [replace(x, levels={x.skills[0]: 0.5}) for x in w] + each(t, levels={"a": 0.8})
+    ),
+    "headcounts": lambda w, t: w + each(t, headcount={"a": 2}),
+    "included and excluded workers": lambda w, t: w + each(t, exclude=["w0", "w1"]),
+    "caps on team size": lambda w, t: w + each(t, max_team_size=1),
+    "workers who join, change or leave": lambda w, t: w + midway(t, CHEAP, kinds.WorkerLeft(id="w1")),
+    "absences": lambda w, t: w + midway(t, *(kinds.WorkerAway(id=f"w{n}") for n in range(5))),
+    "declined tasks": lambda w, t: (
+        w + every_other(t, lambda n, x: kinds.TaskDeclined(id=x.id, worker=f"w{n % 7}"))
+    ),
+    "operators' hires, fires and pins": lambda w, t: w + midway(t, kinds.Hire(id="w2"), kinds.Pin(id="w2")),
+    "the fee to rehire an existing employee": lambda w, t: each(w, on_staff=True, salary=0) + t,
+    "salaries by time": lambda w, t: w + midway(t, kinds.Configure(settings={"salary_period": "1d"})),
+    "the premium for fairness": lambda w, t: [kinds.Configure(settings={"fairness_percent": 50}), *w, *t],
+    "the constraints on batches": lambda w, t: (
+        w + midway(t, Batch(id="b", tasks=[Project(id="p", skills=["a", "b"], profit=9)]))
+    ),
+}
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_bound_that_ignores_a_constraint_says_so_and_still_holds(feature):
+    for seed in range(3):
+        summary = compare(
+            FEATURES[feature](*plain(seed)), PoolSettings(), POLICIES, ["expload", "size"]
+        ).summary
+        assert feature in summary.bounds_ignore
+        assert any(feature in note for note in summary.notes)
+        assert 0 <= summary.lower_bound <= min(result.cost for result in summary.policies.values())
+        assert 0 < summary.load_bound <= min(result.load.max for result in summary.rules.values())
+
+
+def test_on_a_plain_stream_nothing_is_ignored_and_costs_are_those_of_a_replay():
+    workers, tasks = plain(0)
+    summary, curves, _, _ = compare(workers + tasks, PoolSettings())
+    assert summary.bounds_ignore == summary.notes == []
+    assert summary.uncovered == {"z": sum("z" in task.skills for task in tasks)}
+    for name, result in summary.policies.items():
+        engine = Engine(PoolSettings(staffing=name))
+        engine.apply(workers + tasks)
+        totals = engine.totals("default")
+        assert result.cost == totals.total_cost >= summary.lower_bound > 0
+        assert curves[name][-1] == (60, pytest.approx(result.cost), totals.staff)
+
+
+def test_pools_add_up_in_cost_and_the_busiest_sets_the_load():
+    one, two = (workers + tasks for workers, tasks in (plain(1, pool="one"), plain(2, 30, pool="two")))
+    alone = [compare(events, PoolSettings(), ["tfo"], ["expload"]).summary for events in (one, two)]
+    both = compare(one[:30] + two + one[30:], PoolSettings(), ["tfo"], ["expload"]).summary
+    assert both.lower_bound == pytest.approx(sum(summary.lower_bound for summary in alone), rel=1e-3)
+    assert both.load_bound == max(summary.load_bound for summary in alone)
+    assert (both.pools, both.workers, both.tasks, both.bounds_ignore) == (2, 14, 90, [])
+
+
+def test_work_that_the_policies_do_in_different_orders_is_left_out_of_the_bound():
+    """Done in runs, each worker is hired once. In the order of arrival they would have to take turns."""
+    workers = [Worker(id=s, skills=[s], outsourcing_fee=100, hiring_fee=1, salary=10) for s in "ab"]
+    tasks = [Task(id=f"t{n}", skills=["ab"[n % 2]]) for n in range(20)]
+    events = [*workers, kinds.WorkerAway(id="b"), *tasks, kinds.WorkerBack(id="b")]
+    summary = compare(events, PoolSettings(), POLICIES, ["expload"]).summary
+    assert summary.lower_bound == pytest.approx(2 * 1 + 20 * 10, rel=1e-3)
+
+
+def test_the_stream_cannot_switch_the_policy_that_is_being_measured():
+    workers, tasks = plain(0)
+    switch = kinds.Configure(settings={"staffing": "everyone"})
+    summary = compare(workers + midway(tasks, switch), PoolSettings(), ["tfo"], ["size"]).summary
+    assert summary.policies == compare(workers + tasks, PoolSettings(), ["tfo"], ["size"]).summary.policies
+    assert "left out" in summary.notes[0]
+
+
+def test_the_statistics_are_those_of_table_4():
+    skills = [f"s{n}" for n in range(10)]
+    workers = [Worker(id="most", skills=skills[:9]), Worker(id="rest", skills=skills[9:])]
+    workers += [Worker(id=f"idle{n}", skills=["other"]) for n in range(8)]
+    tasks = [Task(id="all", skills=skills), *(Task(id=f"t{n}", skills=["s0"]) for n in range(9))]
+    summary = compare(workers + tasks, PoolSettings(), ["always-outsource"], ["size"]).summary
+    assert summary.rules["size"].team_size == TeamSizes(mean=1.1, p90=1, max_for_90=1, max=2)
+    assert summary.rules["size"].load == Loads(mean=1.1, p90=1, top_tenth=10, max=10)
+    assert (summary.load_bound, summary.lower_bound) == (10, 0)
+    assert summary.policies["always-outsource"].over_bound is None
