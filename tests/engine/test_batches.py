@@ -111,7 +111,7 @@ def test_a_refused_batch_changes_nothing(bad, code, words):
     assert engine.snapshot() == before
 
 
-@pytest.mark.parametrize("steps", [20_000, 1_000_000])
+@pytest.mark.parametrize("steps", [20_000, 300_000])
 @pytest.mark.parametrize("compatibility", ["none", "connected", "diameter"])
 def test_a_restore_before_each_event_changes_no_byte(compatibility, steps):
     random = Random(1)

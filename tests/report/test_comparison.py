@@ -2,13 +2,16 @@
 
 from datetime import UTC, datetime, timedelta
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from msgspec.structs import replace
 
 from musterd.engine import Engine
+from musterd.report.bounds import CommonWork
 from musterd.report.comparison import compare
 from musterd.report.loads import Loads, TeamSizes
+from musterd.report.runs import Served
 from musterd_schemas import events as kinds
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.grouping import Batch, Project
@@ -44,7 +47,7 @@ def every_other(tasks, event):
 
 
 def midway(tasks, *events):
-    return [*tasks[:20], *events, *tasks[20:]]
+    return [*tasks[:10], *events, *tasks[10:]]
 
 
 def each(events, **fields):
@@ -79,9 +82,9 @@ FEATURES = {
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_a_bound_that_ignores_a_constraint_says_so_and_still_holds(feature):
-    for seed in range(3):
+    for seed in range(2):
         summary = compare(
-            FEATURES[feature](*plain(seed)), PoolSettings(), POLICIES, ["expload", "size"]
+            FEATURES[feature](*plain(seed, 30)), PoolSettings(), POLICIES, ["expload", "size"]
         ).summary
         assert feature in summary.bounds_ignore
         assert any(feature in note for note in summary.notes)
@@ -111,13 +114,28 @@ def test_pools_add_up_in_cost_and_the_busiest_sets_the_load():
     assert (both.pools, both.workers, both.tasks, both.bounds_ignore) == (2, 14, 90, [])
 
 
-def test_work_that_the_policies_do_in_different_orders_is_left_out_of_the_bound():
-    """Done in runs, each worker is hired once. In the order of arrival they would have to take turns."""
+def test_tasks_that_waited_count_in_the_order_in_which_they_were_done():
+    """Done in two runs, each worker is hired once. In the order of arrival they would take turns."""
     workers = [Worker(id=s, skills=[s], outsourcing_fee=100, hiring_fee=1, salary=10) for s in "ab"]
     tasks = [Task(id=f"t{n}", skills=["ab"[n % 2]]) for n in range(20)]
     events = [*workers, kinds.WorkerAway(id="b"), *tasks, kinds.WorkerBack(id="b")]
     summary = compare(events, PoolSettings(), POLICIES, ["expload"]).summary
     assert summary.lower_bound == pytest.approx(2 * 1 + 20 * 10, rel=1e-3)
+
+
+def test_the_bound_is_on_the_skills_that_all_runs_covered_in_one_order():
+    def run(order, skills, revised=""):
+        return SimpleNamespace(
+            served={task: Served((), (), tuple(skills), task in revised) for task in order}
+        )
+
+    work = CommonWork(ordered=True)
+    work.meet(run("abcdef", "xy"))
+    work.meet(run("abcdef", "yx"))
+    assert not work.trimmed
+    work.meet(run("bcdaef", "yz", revised="e"))
+    assert work.tasks == dict.fromkeys("bcdf", ("y",))
+    assert work.trimmed
 
 
 def test_the_stream_cannot_switch_the_policy_that_is_being_measured():

@@ -39,6 +39,10 @@ def make_whole(solver: Solver, checks: int) -> None:
 
     A limit on nodes would not bound the work at the root.
     """
+    # These heuristics solve further integer programs, in which no steps would be counted.
+    for heuristic in ("rins", "rens", "root_reduced_cost"):
+        solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+    solver.setOptionValue("mip_detect_symmetry", False)
     count = solver.getNumCol()
     solver.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
     left = iter(range(checks))

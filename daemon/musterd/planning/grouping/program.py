@@ -73,10 +73,6 @@ class Program:
 
     def solve_whole(self, start: Sequence[Team], steps: Steps) -> list[Team]:
         """The best whole choice of columns that branch and bound finds, from the grouping `start`."""
-        # These heuristics solve further integer programs, in which no steps would be counted.
-        for heuristic in ("rins", "rens", "root_reduced_cost"):
-            self._solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
-        self._solver.setOptionValue("mip_detect_symmetry", False)
         highs.make_whole(self._solver, steps.left // _STEPS_PER_CHECK)
         count = len(self.columns)
         times = np.bincount([self.columns[team] for team in start], minlength=count).astype(np.float64)

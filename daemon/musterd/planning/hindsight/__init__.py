@@ -12,8 +12,8 @@ from musterd.planning.skills import Bound, Ints, Skills, needs_by_worker, one, s
 __all__ = ["Fees", "cost_bound"]
 
 _WORK = 1e10
-_SMALL = 100_000
-"""Up to so many (worker, need) pairs, branching closes the gap that any prices leave."""
+_FEW_NEEDS, _FEW_PAIRS = 400, 100_000
+"""Up to so many needs and (worker, need) pairs, branching closes the gap that any prices leave."""
 _ROUNDING = 1e-9
 
 
@@ -25,7 +25,8 @@ def cost_bound(
         return Bound(0.0, True)
     workers = undominated(skills, fees)
     value, settled = lagrangian_bound(skills, fees, workers, effort * _WORK, progress)
-    if value > 0 and needs_by_worker(skills)[workers].sum() <= effort * _SMALL:
+    bulk = max(len(skills.of_task.items) / _FEW_NEEDS, needs_by_worker(skills)[workers].sum() / _FEW_PAIRS)
+    if value > 0 and bulk <= effort:
         value = max(value, branching_bound(skills, fees, workers, value))
     return Bound(value * (1 - _ROUNDING), settled)
 
