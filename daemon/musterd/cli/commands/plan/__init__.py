@@ -2,7 +2,7 @@
 
 import typer
 
-from musterd.cli.commands.plan import compose, select
+from musterd.cli.commands.plan import balance, compose, group, select
 
 command = typer.Typer(
     help="Plan teams from files, seeing the whole problem at once.",
@@ -11,3 +11,5 @@ command = typer.Typer(
 )
 command.command("compose")(compose.command)
 command.command("select")(select.command)
+command.command("group")(group.command)
+command.command("balance")(balance.command)
