@@ -13,7 +13,7 @@ from musterd_schemas.values import MILLION, Amount, Name, millionths
 
 
 class Links:
-    """Undirected links. What is derived from them can be kept until `version` (or `nodes_version`) changes."""
+    """Undirected links. What is derived from them holds until `version` (or `nodes_version`) changes."""
 
     def __init__(self) -> None:
         self.version = self.nodes_version = 0

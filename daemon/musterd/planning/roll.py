@@ -43,8 +43,8 @@ class Roll:
         spellings: dict[str, str] = {}
         for skill in [*task.skills, *(task.levels or ()), *(task.headcount or ()), *(task.optional or ())]:
             spellings.setdefault(skill_key(skill), skill)
-        optional = set(map(skill_key, task.optional or ()))
         levels = {skill_key(skill): level for skill, level in (task.levels or {}).items()}
+        optional = {*map(skill_key, task.optional or ()), *(key for key in levels if not levels[key])}
         seats = {skill_key(skill): count for skill, count in (task.headcount or {}).items()}
 
         others = self._places if also is None else also

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from musterd.cover.bits import lowest_bit
 from musterd.cover.job import OUTSOURCE, Job
+from musterd.cover.problem import Problem
 from musterd.teams.steps import Teams, close_step, open_step
 from musterd_schemas.events import Task
 from musterd_schemas.settings import PoolSettings
@@ -40,15 +42,16 @@ class Context(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """A rule chooses from `staff`. They must hold every `needed` skill, and may be more than it takes."""
+    """A rule chooses from `staff`. They must hold every needed skill, and may be more than it takes."""
 
     context: Context
     staff: Ints
-    """The staff who are available and hold one of the skills, at the level asked for."""
-    holds: NDArray[np.bool_]
-    """By place in `staff`, then by skill."""
-    needed: NDArray[np.bool_]
-    """By skill: not optional, and held by one of `staff`."""
+    """The staff who are available and hold one of the skills at the level asked, the least loaded first."""
+    start: Ints
+    held: Ints
+    """The one at place `p` in `staff` holds the skills `held[start[p] : start[p + 1]]`."""
+    offered: NDArray[np.bool_]
+    """By skill: held by one of `staff`. Unless it is optional, it is needed."""
     freelancers: list[int]
     """The policy's choice for the skills that no staff hold."""
 
@@ -64,29 +67,44 @@ class Chosen(NamedTuple):
 def form_by(choose: Callable[[Choice], Chosen], context: Context, job: Job, teams: Teams) -> Chosen:
     """For a job of one task. The rule is asked even if there is no staff to choose from."""
     _open(job, teams)
-    problem, skills = job.problem, np.arange(len(context.skills))
-    count = int(problem.sizes["offers"][0])
-    staff = problem.offers["worker"][:count].copy()
-    holds = (problem.masks[skills >> 6, :count].T >> (skills & 63) & 1).astype(bool)
+    problem = job.problem
+    offers = problem.offers[: problem.sizes["offers"][0]]
+    order = np.argsort(offers["cost"], kind="stable")
+    staff, start = offers["worker"][order], np.zeros(len(order) + 1, np.int64)
+    masks = problem.masks[: problem.sizes["words"][0], : len(order)]
+    held = np.empty(int(np.bitwise_count(masks.view(np.uint64)).sum()), np.int64)
+    _list_held(problem, order, start, held)
+    offered = np.bincount(held, minlength=len(context.skills)) > 0
     moves = job.plan.moves[: job.plan.size[0]]
     freelancers = moves["worker"][moves["kind"] == OUTSOURCE].tolist()
-    choice = Choice(context, staff, holds, holds.any(axis=0) & ~context.optional, freelancers)
-    answer = choose(choice)
-    chosen = [int(np.flatnonzero(staff == slot)[0]) for slot in dict.fromkeys(answer.staff)]
-    if (choice.needed & ~holds[chosen].any(axis=0)).any():
+    answer = choose(Choice(context, staff, start, held, offered, freelancers))
+
+    places = [int((staff == slot).argmax()) for slot in dict.fromkeys(answer.staff)]
+    first_holder = np.full(len(context.skills), -1)
+    for place in reversed(places):
+        first_holder[held[start[place] : start[place + 1]]] = place
+    if (offered & ~context.optional & (first_holder < 0)).any():
         raise AssertionError(f"the team rule {context.settings.team} left a needed skill uncovered")
-    chosen = _within(len(problem.chosen), chosen, holds)
+    if len(places) > len(problem.chosen):
+        places = [place for place in places if place in first_holder]
+    chosen = order[places]
     problem.chosen[: len(chosen)] = chosen
     problem.sizes["chosen"] = len(chosen)
     _close(job, teams)
     return answer
 
 
-def _within(limit: int, chosen: list[int], holds: NDArray[np.bool_]) -> list[int]:
-    """Past the limit, only the first holder of each skill stays."""
-    if len(chosen) <= limit:
-        return chosen
-    return [chosen[place] for place in np.unique(holds[chosen].argmax(axis=0))]
+@kernel
+def _list_held(problem: Problem, order: Ints, start: Ints, held: Ints) -> None:
+    count = 0
+    for place in range(len(order)):
+        for word in range(problem.sizes[0].words):
+            mask = problem.masks[word, order[place]]
+            while mask:
+                held[count] = word * 64 + lowest_bit(mask)
+                mask &= mask - 1
+                count += 1
+        start[place + 1] = count
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Team rule `quality`: the staff whose past scores promise the most, beside those already on the team."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from musterd.planning.quality.selection import select
@@ -20,14 +22,18 @@ def choose(choice: Choice) -> Chosen:
 
 def _best(choice: Choice, guest: int | None) -> Chosen:
     context, settings = choice.context, choice.context.settings.quality
-    opening, slots = opening_of(choice, guest)
+    opening, slots = opening_of(choice)
+    given = opening.fixed
+    if guest is not None:
+        order = np.insert(np.delete(np.arange(len(slots)), given + guest), given, given + guest)
+        opening, slots = replace(opening.among(order), fixed=given + 1), slots[order]
     scores = [context.scores.histories.get(person, [])[-settings.history :] for person in opening.people]
     if len(choice.staff) > _CANDIDATES:
         means = np.array([sum(own) / len(own) if own else 0.0 for own in scores])
         kept = opening.shortlist(means, max(_CANDIDATES, len(context.skills)))
         opening, slots, scores = opening.among(kept), slots[kept], [scores[person] for person in kept]
     made = select(opening, scores, settings, context.key)
-    return Chosen(slots[made.team[len(context.members) + len(choice.freelancers) :]].tolist(), made.figures)
+    return Chosen(slots[made.team[given:]].tolist(), made.figures)
 
 
 def _on_trial(choice: Choice) -> int | None:
@@ -36,8 +42,8 @@ def _on_trial(choice: Choice) -> int | None:
     if context.key >= context.settings.quality.trial_share * 2**63:
         return None
     ids, scored = workers.ids.names, context.scores.histories
-    unscored = [place for place, slot in enumerate(choice.staff.tolist()) if not scored.get(ids[slot])]
-    if not unscored or not all(scored.get(ids[slot]) for slot in context.members):
+    if not all(scored.get(ids[slot]) for slot in context.members):
         return None
-    slots = choice.staff[unscored]
-    return unscored[np.lexsort((slots, workers.rows["load"][slots]))[0]]
+    return next(
+        (place for place, slot in enumerate(choice.staff.tolist()) if not scored.get(ids[slot])), None
+    )

@@ -33,7 +33,7 @@ def choose(choice: Choice) -> Chosen:
 
 
 class _Nodes:
-    """Each slot's node in the links. Looking thousands up by id for every task would take most of its time."""
+    """Each slot's node in the links. Looking thousands up by id would take most of a task's time."""
 
     def __init__(self) -> None:
         self._ids: list[str] = []

@@ -34,7 +34,8 @@ def assert_agrees_with_scipy(network, links):
     network.follow(links)
     expected = csgraph.dijkstra(matrix(links), directed=False)
     for node in [*links.nodes.values()] * 2:
-        assert (network.graph.kept[distances_from(network.graph, node)] == expected[node]).all()
+        found = network.graph.kept[distances_from(network.graph, node)]
+        assert (found == expected[node].astype(np.float32)).all()
     assert network.beyond > expected[np.isfinite(expected)].max()
 
 

@@ -1,12 +1,13 @@
 """Shortest paths in the social graph, from one person at a time.
 
-Lengths are whole millionths in floats, so sums are exact. A few recent results are kept; what is kept
-changes how long an answer takes, never the answer or the steps charged for it.
+Lengths are whole millionths in floats, so sums are exact; a result is then rounded to seven digits. Recent
+results are kept, which changes how long an answer takes, never the answer or the steps charged for it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from musterd_schemas.values import MILLION
 from musterd_state.arrays import Floats, Ints, Records, Slots, records
@@ -27,7 +28,8 @@ class Graph(NamedTuple):
     start: Ints
     other: Slots
     length: Floats
-    kept: Floats  # by row, then by node: recent results
+    reached: Floats  # scratch, by node
+    kept: NDArray[np.float32]  # by row, then by node: recent results
     source: Ints  # by row
     used: Ints  # by row: when it was last read
     heap_key: Floats
@@ -50,14 +52,15 @@ class Network:
         self.nodes = links.nodes
         edges = links.edges
         size = int(edges[:, :2].max(initial=0)) + 1
-        rows = max(1, min(len(links.nodes) // 4, _KEPT_BYTES // (8 * size)))
+        rows = max(1, min(len(links.nodes) // 4, _KEPT_BYTES // (4 * size)))
         self.graph = Graph(
             edges=np.empty(len(edges), EDGE),
             deep=np.zeros(1, np.int64),
             start=np.zeros(size + 1, np.int64),
             other=np.empty(2 * len(edges), np.int32),
             length=np.empty(2 * len(edges)),
-            kept=np.empty((rows, size)),
+            reached=np.empty(size),
+            kept=np.empty((rows, size), np.float32),
             source=np.full(rows, -1),
             used=np.zeros(rows, np.int64),
             heap_key=np.empty(2 * len(edges) + 2),
@@ -84,10 +87,12 @@ def distances_from(graph: Graph, node: int) -> int:
     if row < 0:
         row = oldest
         graph.source[row] = node
-        if graph.deep[0] or not _sweep(graph.edges, node, graph.kept[row]):
+        if graph.deep[0] or not _sweep(graph.edges, node, graph.reached):
             graph.deep[0] = 1
-            graph.kept[row].fill(np.inf)
-            _spread(graph, node, graph.kept[row])
+            graph.reached.fill(np.inf)
+            _spread(graph, node, graph.reached)
+        for other in range(len(graph.reached)):
+            graph.kept[row, other] = graph.reached[other]
     graph.used[row] = now + 1
     return row
 
@@ -112,7 +117,7 @@ def _index(graph: Graph, edges: Ints) -> None:
 @kernel
 def _radius(graph: Graph, roots: Ints) -> float:
     """How far anyone is from the first root in their component."""
-    reached = graph.kept[0]
+    reached = graph.reached
     reached.fill(np.inf)
     for root in roots:
         if reached[root] == np.inf:

@@ -126,7 +126,7 @@ def _terms(opening: Opening, network: Network, wishes: SocialWishes, settings: S
     terms["fixed"], terms["cap"] = opening.fixed, min(opening.cap or count, count)
     terms["leader"], terms["row_steps"] = -1, network.search_steps + count
     if wishes.leader is not None and terms["cost"][0] in (LEADER, MODIFIED_LEADER):
-        terms["leader"] = opening.people.index(wishes.leader) if wishes.leader in opening.people else count
+        terms["leader"] = [*opening.people, wishes.leader].index(wishes.leader)
     return terms
 
 
@@ -181,7 +181,7 @@ def _measure(problem: Problem, graph: Graph, person: int) -> bool:
         reached = graph.kept[distances_from(graph, people[person].node)]
         for other in range(len(people)):
             if people[other].node >= 0:
-                row[other] = min(reached[people[other].node] / MILLION, terms.stranger)
+                row[other] = min(np.float64(reached[people[other].node]) / MILLION, terms.stranger)
         terms.spent += terms.row_steps
     row[person] = 0.0
     return True
