@@ -26,6 +26,7 @@ MESSAGEPACK_MAPS = frozenset([*range(0x80, 0x90), 0xDE, 0xDF])
 
 _UNREADABLE = (msgspec.DecodeError, ValueError, OverflowError, RecursionError)
 _NAMES_KEPT = 32
+_TEXT = inspect.StrType()
 _JSON_TASK = msgspec.json.Decoder(Task).decode
 _JSON_EVENT = msgspec.json.Decoder(Event).decode
 _PACKED_TASK = msgspec.msgpack.Decoder(Task).decode
@@ -69,6 +70,8 @@ class Decoder:
 
     def build(self, data: dict[Any, Any], kind: type) -> Any:
         """A struct of the given kind, whatever `type` says. Raises BadEvent."""
+        if event := self.build_plain(data, kind):
+            return event
         tag = kind.__struct_config__.tag or kind.__name__.lower()  # type: ignore[attr-defined]
         unknown: list[str] = []
         known = _known(data, kind, unknown, 1)
@@ -81,11 +84,31 @@ class Decoder:
             raise BadField(code, f"{tag}: {reason}", field) from None
         except (ValueError, OverflowError) as error:
             raise BadEvent("invalid", f"{tag}: a value cannot be read ({str(error)[:200]})") from None
+        self._count(unknown)
+        return event
+
+    def build_plain(self, data: dict[Any, Any], kind: type) -> Any:
+        """A shortcut for what producers do most: an integer id, or extra text and numbers. Else None."""
+        shape, known = _shape(kind), data.copy()
+        known.pop("type", None)
+        unknown = [name for name in known if name not in shape]
+        for name in unknown:
+            if type(name) is not str or type(known.pop(name)) in (dict, list, tuple):
+                return None
+        if type(known.get("id")) is int:
+            known["id"] = _fitted(known["id"], _TEXT, unknown, 2)
+        try:
+            event = _checked(msgspec.convert(known, kind))
+        except _UNREADABLE:
+            return None
+        self._count(unknown)
+        return event
+
+    def _count(self, unknown: list[str]) -> None:
         self.unknown_fields += len(unknown)
         for name in unknown:
-            if name in self.unknown_names or len(self.unknown_names) < _NAMES_KEPT:
+            if (name := name[:64]) in self.unknown_names or len(self.unknown_names) < _NAMES_KEPT:
                 self.unknown_names[name] += 1
-        return event
 
 
 def decode_strictly(data: bytes) -> Event | None:
@@ -94,6 +117,8 @@ def decode_strictly(data: bytes) -> Event | None:
     try:
         task = _PACKED_TASK(data) if packed else _JSON_TASK(data)
     except _UNREADABLE:
+        if b"type" not in data:
+            return None
         try:
             return _checked(_PACKED_EVENT(data) if packed else _JSON_EVENT(data))
         except _UNREADABLE:

@@ -14,7 +14,7 @@ from musterd_schemas import codec
 from musterd_schemas.complaints import alternatives, quoted
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.files.conventions import Conventions
-from musterd_schemas.files.times import parse_duration
+from musterd_schemas.files.times import parse_duration, standard_time
 from musterd_schemas.files.writer import FORMULA_STARTS
 
 Parser = Callable[[Any], Any]
@@ -90,7 +90,10 @@ class Cells:
         def parse(cell: Any) -> Any:
             if isinstance(cell, dt.datetime):
                 return cell if cell.tzinfo else cell.replace(tzinfo=dt.UTC)
-            return None if str(cell).lower() in _NOTHING else self._conventions.time(field, str(cell))
+            text = str(cell)
+            return standard_time(text) or (
+                None if text.lower() in _NOTHING else self._conventions.time(field, text)
+            )
 
         return parse
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import msgpack
@@ -59,6 +60,9 @@ def is_document(head: bytes) -> bool:
     if re.match(rb"\[\s*+(?:[{\]]|\Z)", text) or _wrapper(text, 0):
         return True
     first, second = [*text.splitlines()[:2], b"", b""][:2]
+    with suppress(BadEvent):
+        codec.parse(first or b" ")
+        return False
     if found := re.match(_OBJECT, first):
         return bool(re.match(rb"[\s,]*+\{", first[found.end() :]))
     return first.strip() == b"{" or (first.startswith(b"{") and bool(re.match(rb'\s*+["}]', second)))

@@ -60,12 +60,24 @@ class Column(NamedTuple):
 
 
 class Header(NamedTuple):
-    """`slips` are columns that look meant for a field that is absent. `clashes` hold a field twice."""
+    """`ignored` has the other headings by their index; `absent` has the fields without a column."""
 
     columns: list[Column]
-    ignored: list[str]
-    slips: list[Column]
-    clashes: list[Column]
+    ignored: dict[int, str]
+    absent: list[str]
+
+    def slips(self) -> list[Column]:
+        """The columns that look meant for an absent field."""
+        meant = ((index, heading, slip_for(heading, self.absent)) for index, heading in self.ignored.items())
+        return [Column(index, heading, field) for index, heading, field in meant if field]
+
+    def clash(self) -> list[Column]:
+        """Columns that hold the same field. Only skills may have several."""
+        groups = (
+            [column for column in self.columns if column.field == field]
+            for field in sorted(self.fields - {"skills"})
+        )
+        return next((group for group in groups if len(group) > 1), [])
 
     @property
     def fields(self) -> set[str]:
@@ -92,6 +104,7 @@ def words_of(heading: str) -> list[str]:
     return words[:-1] if len(words) > 1 and re.fullmatch(CURRENCY, words[-1]) else words
 
 
+@functools.lru_cache(1024)
 def key_of(heading: str) -> str:
     return "".join(words_of(heading))
 
@@ -131,13 +144,7 @@ def match_header(headings: Sequence[str], structs: Sequence[type], told: Mapping
             free = {index: key for index, key in free.items() if index not in found}
             absent.remove(name)
 
-    slips = [Column(i, headings[i], meant) for i in free if (meant := slip_for(headings[i], absent))]
-    clashes = [
-        column
-        for column in columns
-        if column.field != "skills" and sum(other.field == column.field for other in columns) > 1
-    ]
-    return Header(sorted(columns), [headings[index] for index in free], slips, clashes)
+    return Header(sorted(columns), {index: headings[index] for index in free}, absent)
 
 
 def slip_for(heading: str, absent: Collection[str]) -> str | None:

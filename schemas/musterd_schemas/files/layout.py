@@ -15,6 +15,7 @@ from musterd_schemas.files.reading import Reading
 _HEADER_WITHIN = 50
 _TYPES_WITHIN = 200
 _COLUMNS = 1_000
+_SLIPS_WITHIN = 30
 
 
 class Layout(NamedTuple):
@@ -44,18 +45,13 @@ def find_layout(grids: Sequence[Grid], struct: type | None, reading: Reading) ->
     # A workbook may hold both workers and tasks, each on a sheet of that name.
     wanted = struct.__name__.lower() if struct else None
     named = [grid for grid in grids if grid.sheet and wanted and _sheet_kind(grid.sheet, wanted)]
-    found = [best for grid in named or grids if (best := _best(grid, struct, reading))]
-    if not found:
+    layout = _choose(named or grids, struct, reading)
+    if layout is None:
         return None
-    layout = max(found, key=_merit)
     _check(layout)
-    header, file = layout.header, layout.grid.file
-    rivals = [other.grid.sheet for other in found if other is not layout and not other.missing]
-    if layout.grid.sheet and rivals:
-        sheets = ", ".join(map(quoted, [layout.grid.sheet, *rivals]))
-        raise UsageError(f"{file} has such a table on each of the sheets {sheets}: choose one with --sheet")
+    header = layout.header
     if header.ignored:
-        names = ", ".join(map(quoted, header.ignored[:12]))
+        names = ", ".join(map(quoted, list(header.ignored.values())[:12]))
         reading.note(
             layout.place, "ignored", f"columns ignored: {names}; to use one, give --column HEADING=FIELD"
         )
@@ -74,18 +70,29 @@ def _sheet_kind(sheet: str, wanted: str) -> bool:
     return wanted in sheet.lower() or (wanted != "task" and likely_kind(sheet, ()) == wanted)
 
 
-def _merit(layout: Layout) -> tuple[bool, int, int]:
-    return not layout.missing, len(layout.header.columns) + len(layout.header.slips), len(layout.headings)
+def _choose(grids: Sequence[Grid], struct: type | None, reading: Reading) -> Layout | None:
+    """The first row that names every required column; failing that, the nearest miss, to complain about."""
+    whole, misses = [], []
+    for grid in grids:
+        for layout in _candidates(grid, struct, reading):
+            if not layout.missing:
+                whole.append(layout)
+                break
+            misses.append(layout)
+        if whole and not grid.sheet:
+            break
+    if len(whole) > 1:
+        sheets = ", ".join(quoted(layout.grid.sheet) for layout in whole)
+        raise UsageError(
+            f"{grids[0].file} has such a table on each of the sheets {sheets}: choose one with --sheet"
+        )
+    return whole[0] if whole else max(misses, key=_nearness, default=None)
 
 
-def _best(grid: Grid, struct: type | None, reading: Reading) -> Layout | None:
-    best = None
-    for layout in _candidates(grid, struct, reading):
-        if not layout.missing:
-            return layout
-        if best is None or _merit(layout)[:2] > _merit(best)[:2]:
-            best = layout
-    return best
+def _nearness(layout: Layout) -> tuple[int, int, int]:
+    header = layout.header
+    slips = header.slips() if len(header.ignored) <= _SLIPS_WITHIN else []
+    return len(header.columns) + len(slips), -layout.line, len(layout.headings)
 
 
 def _candidates(grid: Grid, struct: type | None, reading: Reading) -> Iterator[Layout]:
@@ -117,8 +124,8 @@ def _text(cell: object) -> str:
 
 def _check(layout: Layout) -> None:
     header, place = layout.header, f"{layout.place}, line {layout.line}"
-    if header.slips and (header.columns or len(header.slips) > 1):
-        slip = header.slips[0]
+    if (slips := header.slips()) and (header.columns or len(slips) > 1):
+        slip = slips[0]
         heading = quoted(slip.heading)[1:-1]
         raise UsageError(
             f"{place}, column {column_name(slip)}: no such column; did you mean `{slip.field}`? Rename it or "
@@ -133,8 +140,6 @@ def _check(layout: Layout) -> None:
             f"{place}: the header lacks {names} (it has {seen}): add a header row that names "
             f"the columns, or give --column HEADING={layout.missing[0]}"
         )
-    if header.clashes:
-        both = " and ".join(
-            column_name(each) for each in header.clashes if each.field == header.clashes[0].field
-        )
-        raise UsageError(f"{place}: columns {both} both hold `{header.clashes[0].field}`: remove one")
+    if clash := header.clash():
+        both = " and ".join(map(column_name, clash[:2]))
+        raise UsageError(f"{place}: columns {both} both hold `{clash[0].field}`: remove one")

@@ -93,6 +93,8 @@ class Objects:
             return self._decoder.convert(data)
         struct = self._struct_of(data)
         renaming = self._renaming(struct, data)
+        if not renaming and (record := self._decoder.build_plain(data, struct)):
+            return record
         data = {renaming.get(key, key): value for key, value in data.items()}
         for field, parse in self._parsers_of(struct).items():
             value = data.get(field)
@@ -135,7 +137,7 @@ class Objects:
 
     def _renaming(self, struct: type, data: dict[Any, Any]) -> dict[str, str]:
         fields = fields_of(struct)
-        if data.keys() - {"type"} <= fields.keys() or len(data) > _KEYS_MATCHED:
+        if len(data) > _KEYS_MATCHED:
             return {}
         shape = (struct, tuple(data))
         if shape not in self._renamings:

@@ -57,13 +57,16 @@ _SPAN = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?
 _ISO_SPAN = re.compile(r"p((?:[\d.]+[wd])*)(?:t((?:[\d.]+[hms])+))?")
 
 
+def standard_time(text: str) -> datetime | None:
+    """RFC 3339 as the codec reads it, so that a table and a message agree to the microsecond."""
+    try:
+        return _zoned(msgspec.convert(text, datetime))
+    except msgspec.ValidationError:
+        return None
+
+
 def parse_time(text: str) -> dict[DateOrder, datetime]:
     """The time under each order of day, month and year that the text allows. Raises ValueError."""
-    try:
-        # The codec's own reading comes first, so that a table and a message agree to the microsecond.
-        return dict.fromkeys(_ORDERS, _zoned(msgspec.convert(text, datetime)))
-    except msgspec.ValidationError:
-        pass
     with suppress(ValueError, OverflowError):
         if len(text) <= 80 and (readings := _readings(_folded(text))):
             return readings
