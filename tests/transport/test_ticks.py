@@ -1,7 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
 from musterd.engine import Engine
-
 from musterd.transport.ticks import Ticker
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings

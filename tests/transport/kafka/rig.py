@@ -18,11 +18,12 @@ from pathlib import Path
 
 import msgspec
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
+from kafka.admin import ConfigResource
 from kafka.errors import KafkaError
 from kafka.partitioner import murmur2
-from musterd.engine import Engine
 
 from musterd import marketplace
+from musterd.engine import Engine
 from musterd.observe.monitor import Monitor
 from musterd.transport.kafka import background, service
 from musterd.transport.kafka.client import Client
@@ -66,7 +67,7 @@ def replayed(events, settings=None):
     return dict(pools)
 
 
-def until(condition, seconds=120):
+def until(condition, seconds=90):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"waited {seconds} s in vain"
@@ -183,7 +184,8 @@ class Rig(ExitStack):
         self._started += 1
         arguments = self.arguments(state_dir=self.folder / state, **{"http": "127.0.0.1:0"} | changes)
         daemon = Process(
-            [sys.executable, "-m", *program, "run", *arguments], self.folder / f"{self._started}.log"
+            [sys.executable, "-m", *program, "run", *arguments],
+            self.folder / f"{self.prefix}-{self._started}.log",
         )
         self.callback(daemon.end)
         return daemon
@@ -202,6 +204,20 @@ class Rig(ExitStack):
         producer = KafkaProducer(bootstrap_servers=self.bootstrap, **options)
         self.callback(producer.close, 5)
         return producer
+
+    def alter(self, kind, configs):
+        """Changes a topic's settings, and waits until the broker has them."""
+        self.admin.alter_configs([ConfigResource("TOPIC", self.topic(kind), configs)])
+
+        def changed():
+            found = self.admin.describe_configs([ConfigResource("TOPIC", self.topic(kind))])
+            return configs.keys() <= {
+                name
+                for name, each in found["topic"][self.topic(kind)].items()
+                if each["value"] == configs.get(name)
+            }
+
+        until(changed)
 
     def topic(self, kind):
         return f"{self.prefix}.{kind}"
@@ -255,7 +271,7 @@ class Rig(ExitStack):
                     and self.ends() == ends
                     and self._log.end_offsets(places) == self._stable.end_offsets(places)
                 )
-            except KafkaError:
+            except (KafkaError, KeyError):  # The second, for a partition whose leader it does not know yet.
                 return False
 
         until(caught_up, seconds)

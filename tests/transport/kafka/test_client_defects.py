@@ -5,10 +5,9 @@ import time
 
 import pytest
 from kafka import errors
-from kafka.admin import ConfigResource
 from kafka.producer.sender import Sender
-from musterd.engine import Engine
 
+from musterd.engine import Engine
 from musterd.transport.kafka.client import Client
 from musterd.transport.kafka.group import Group
 from musterd.transport.kafka.publisher import Parcel, Publisher
@@ -17,6 +16,17 @@ from musterd_schemas import codec
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings
 from tests.transport.kafka.rig import market, pools_on, until
+
+
+def write_a_lone_marker(rig, kind):
+    end = rig.ends(kind).get(0, 0)
+    outsider = rig.producer(transactional_id=f"{rig.prefix}-outsider", linger_ms=20_000)
+    outsider.init_transactions()
+    outsider.begin_transaction()
+    outsider.send(rig.topic(kind), b"never sent", b"key")
+    until(lambda: outsider._transaction_manager._transaction_started)
+    outsider.abort_transaction()
+    until(lambda: rig.ends(kind) == {0: end + 1})
 
 
 def test_an_output_that_expires_is_not_committed_without(rig, monkeypatch):
@@ -123,17 +133,13 @@ def test_a_marker_that_the_cleaner_has_emptied_does_not_wedge_a_restore(rig):
     rig.settle(daemon)
     daemon.stop()
     topic, plain = rig.topic("checkpoints"), rig.producer()
-    writer = rig.producer(transactional_id=f"{rig.prefix}-outsider")
-    writer.init_transactions()
-    writer.begin_transaction()
-    writer.send(topic, b"old", b"filler")
-    writer.commit_transaction()
-
+    write_a_lone_marker(rig, "checkpoints")
     rig.send(tasks[100:200])
     rig.assert_exact(workers + tasks[:200], daemon := rig.thread("ends in a marker"))
     daemon.stop()
-    quick = {"segment.ms": "100", "delete.retention.ms": "0", "min.cleanable.dirty.ratio": "0"}
-    rig.admin.alter_configs([ConfigResource("TOPIC", topic, quick)])
+    rig.alter(
+        "checkpoints", {"segment.ms": "100", "delete.retention.ms": "0", "min.cleanable.dirty.ratio": "0.0"}
+    )
 
     def wedges_the_plain_client():
         plain.send(topic, b"new", b"filler").get(30)
@@ -196,13 +202,7 @@ def test_aborted_open_and_marker_only_logs_are_passed_and_never_answered(rig):
 def test_a_first_start_passes_a_log_that_has_only_a_marker(rig):
     workers, tasks = market(20)
     rig.send([])
-    outsider = rig.producer(transactional_id=f"{rig.prefix}-outsider", linger_ms=20_000)
-    outsider.init_transactions()
-    outsider.begin_transaction()
-    outsider.send(rig.topic("events"), b"never sent")
-    until(lambda: outsider._transaction_manager._transaction_started)
-    outsider.abort_transaction()
-    until(lambda: rig.ends() == {0: 1})
+    write_a_lone_marker(rig, "events")
     rig.settle(daemon := rig.thread())
     rig.send(workers + tasks)
     rig.assert_exact(workers + tasks, daemon)
@@ -218,15 +218,10 @@ def test_an_output_above_the_clients_limit_is_published_and_one_above_the_topics
     ]
     rig.send(events)
 
-    def limit(size):
-        rig.admin.alter_configs(
-            [ConfigResource("TOPIC", rig.topic("assignments"), {"max.message.bytes": size})]
-        )
-
-    limit("1048588")
+    rig.alter("assignments", {"max.message.bytes": "1048588"})
     assert f"too large for {rig.topic('assignments')}: raise its max.message.bytes" in rig.thread().failure()
     assert rig.committed().get(0, 0) < len(events)
-    limit("16000000")
+    rig.alter("assignments", {"max.message.bytes": "16000000"})
     rig.assert_exact(events, rig.thread(), settings=PoolSettings(staffing="always-hire"))
     assert len(rig.assignments()["default"][1]) > 1 << 20
 

@@ -41,7 +41,7 @@ def test_a_recording_has_the_settings_the_forwarded_events_and_the_bad_ones(rig)
     assert lines == live(rig)
     assert len(lines) == 600
     (rejected,) = rig.values("rejected")
-    assert f"partition 1, offset {rejected['offset']}" in said
+    assert rejected["reason"] in said
     assert "exists" in rig.musterd("record", "all.jsonl.gz").stderr
 
 

@@ -10,11 +10,10 @@ import time
 
 import msgspec
 import pytest
-from kafka.admin import ConfigResource
 from kafka.structs import OffsetAndMetadata
-from musterd.engine import Engine
 from structlog.testing import capture_logs
 
+from musterd.engine import Engine
 from musterd.transport import checkpoint, store
 from musterd.transport.kafka.client import Client
 from musterd.transport.kafka.reader import Reader
@@ -31,7 +30,7 @@ def answer(rig, events, state="a", **settings):
     """A daemon answers the events, and stops."""
     rig.send(events)
     daemon = rig.thread(state, **settings)
-    until(daemon.monitor.is_ready if not events else daemon.live)
+    until(daemon.live)
     rig.settle(daemon)
     daemon.stop()
     return daemon
@@ -164,7 +163,7 @@ def test_an_empty_disk_takes_over_a_large_state_when_the_log_is_gone(rig):
 def test_the_checkpoints_topic_stays_bounded_and_restores_after_cleaning(rig):
     rig.send(WORKERS)
     quick = {"segment.ms": "100", "delete.retention.ms": "100", "min.cleanable.dirty.ratio": "0.01"}
-    rig.admin.alter_configs([ConfigResource("TOPIC", rig.topic("checkpoints"), quick)])
+    rig.alter("checkpoints", quick)
     daemon = rig.thread(snapshot_seconds=0.05)
     tasks, sent = market(5000)[1], 0
 
@@ -188,11 +187,12 @@ def test_the_checkpoints_topic_stays_bounded_and_restores_after_cleaning(rig):
 
 def test_a_checkpoint_that_the_topic_refuses_is_reported_and_nothing_is_lost(rig):
     rig.send(WORKERS + TASKS[:300])
-    rig.admin.alter_configs(
-        [ConfigResource("TOPIC", rig.topic("checkpoints"), {"max.message.bytes": "3000"})]
-    )
+    rig.settle(daemon := rig.thread())
+    rig.alter("checkpoints", {"max.message.bytes": "1000"})
     with capture_logs() as logs:
-        answer(rig, [])
+        daemon.stop()
+    assert "cannot take a checkpoint's chunks" in rig.thread().failure()
+    rig.alter("checkpoints", {"max.message.bytes": "1000000"})
     assert any("MessageSizeTooLarge" in line.get("cause", "") for line in logs)
     rig.send(TASKS[300:])
     rig.assert_exact(WORKERS + TASKS, rig.thread("empty"))

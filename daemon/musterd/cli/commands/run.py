@@ -81,6 +81,7 @@ def command(
         else:
             from musterd.transport import embedded
 
+            reading.on_note = structlog.get_logger().warning
             first = read_workforce(workers, links, scores, reading)
             # A daemon that was told to stop has not failed, whatever it rejected on the way.
             if embedded.run(settings, monitor, stop, first, reading) and not stop.is_set():

@@ -7,6 +7,7 @@ from kafka import errors
 
 from musterd_schemas.errors import MusterdError
 
+TOO_LARGE = (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError)
 _CURES: list[tuple[type[Exception] | tuple[type[Exception], ...], str]] = [
     (
         errors.SaslAuthenticationFailedError,
@@ -18,7 +19,7 @@ _CURES: list[tuple[type[Exception] | tuple[type[Exception], ...], str]] = [
         "Kafka denied access: `musterd check` lists the permissions that are missing",
     ),
     (
-        (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError),
+        TOO_LARGE,
         "a record is too large for its topic: raise the topic's max.message.bytes",
     ),
     (

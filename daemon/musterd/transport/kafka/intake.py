@@ -9,6 +9,7 @@ from musterd.transport.fees import FeeWatch
 from musterd.transport.kafka.layout import Layout, is_for_partition
 from musterd.transport.keyed import pool_of
 from musterd.transport.recording import Record
+from musterd.transport.replay import sort_out
 from musterd_schemas import codec
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Event
@@ -70,11 +71,9 @@ def decide(
     if fees:
         fees.see(events, engine.settings)
     began = time.perf_counter()
-    outputs = engine.apply(events)
+    assignments, refusals = sort_out(engine.apply(events))
     seconds = time.perf_counter() - began
-    assignments = [output for output in outputs if isinstance(output, Assignment)]
-    if len(assignments) < len(outputs):
-        refusals = (output for output in outputs if isinstance(output, Refusal))
+    if refusals:
         rejections += [_rejected(layout, number, kept[refusal.index], refusal) for refusal in refusals]
         rejections.sort(key=lambda rejection: rejection.offset or 0)
     messages = list(map(codec.encode, assignments))

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from kafka import TopicPartition, errors
 from kafka.structs import OffsetAndMetadata
 
-from musterd.transport.kafka import mends
+from musterd.transport.kafka import faults, mends
 from musterd.transport.kafka.background import within
 from musterd.transport.kafka.client import Client
 from musterd_schemas.errors import MusterdError
 
 
 class Parcel(NamedTuple):
-    """Records for one partition, in order."""
+    """Records for one partition, in order; at least one."""
 
     place: TopicPartition
     keys: Sequence[bytes | None]
@@ -48,14 +48,22 @@ class Publisher:
         The client would commit even though a send has failed, so each one is checked here.
         """
         self._deadline = time.monotonic() + self._seconds
-        producer = self._producer
-        producer.begin_transaction()
-        sends = [
-            (place, [producer.send(place.topic, value, key, None, place.partition) for key, value in pairs])
-            for place, pairs in ((place, zip(keys, values, strict=True)) for place, keys, values in parcels)
-        ]
-        producer.flush(self._left())
-        return {place: self._end(place, futures) for place, futures in sends if futures}
+        self._producer.begin_transaction()
+        sends: list[tuple[TopicPartition, list[Any]]] = []
+        try:
+            for place, keys, values in parcels:
+                sends.append((place, futures := []))
+                for key, value in zip(keys, values, strict=True):
+                    futures.append(self._producer.send(place.topic, value, key, None, place.partition))
+            self._producer.flush(self._left())
+            return {place: self._end(futures) for place, futures in sends}
+        except errors.KafkaError:
+            for place, futures in sends:
+                if any(isinstance(future.exception, faults.TOO_LARGE) for future in futures):
+                    raise MusterdError(
+                        f"a record is too large for {place.topic}: raise its max.message.bytes, and start again"
+                    ) from None
+            raise
 
     def commit(self, offsets: dict[TopicPartition, OffsetAndMetadata], member: Any) -> None:
         """`member` is the consumer's group metadata, by which the broker fences a former owner."""
@@ -68,15 +76,10 @@ class Publisher:
     def _left(self) -> float:
         return max(self._deadline - time.monotonic(), 0.001)
 
-    def _end(self, place: TopicPartition, futures: list[Any]) -> int:
-        try:
-            for future in futures:
-                if not future.succeeded():
-                    future.get(self._left())
-        except (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError):
-            raise MusterdError(
-                f"a record is too large for {place.topic}: raise its max.message.bytes, and start again"
-            ) from None
+    def _end(self, futures: list[Any]) -> int:
+        for future in futures:
+            if not future.succeeded():
+                future.get(self._left())
         if (last := futures[-1].value.offset) < 0:
-            raise errors.KafkaError(f"the broker did not say where it put the records for {place.topic}")
+            raise errors.KafkaError("the broker did not say where it put the records")
         return int(last) + 1
