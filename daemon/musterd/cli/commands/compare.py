@@ -41,7 +41,8 @@ def command(
     Example: musterd compare tasks.jsonl --workers workers.csv --html report.html
     """
     from musterd_schemas.config import load_settings
-    from musterd_schemas.events import Batch, Task, Worker
+    from musterd_schemas.events import Task, Worker
+    from musterd_schemas.grouping import Batch
 
     settings = load_settings(config, {"seed": seed}, set_).pool
     policies, rules = _chosen("--staffing", staffing, _POLICIES), _chosen("--team", team, get_args(TeamRule))

@@ -31,9 +31,9 @@ class _Search(NamedTuple):
 def improve(skills: Skills, weights: Floats, who: Ints, floor: float) -> Ints:
     """The plan with the lowest maximum load on the way from `who`. No plan is known to beat `floor`."""
     workers, count = size(skills.of_worker), size(skills.holders)
-    scratch = np.zeros((2, workers), np.int64), np.full(count, -1), np.zeros((2, count), np.int64)
+    (gains, candidates), (times, old, new) = np.zeros((2, workers), np.int64), np.full((3, count), -1)
     loads = loads_of(skills, weights, who)
-    search = _Search(weights, who.copy(), loads, np.zeros(workers), *scratch[0], scratch[1], *scratch[2])
+    search = _Search(weights, who.copy(), loads, np.zeros(workers), gains, candidates, times, old, new)
     passes = int(np.clip(_WORK / needs_by_worker(skills).sum(), _LEAST_PASSES, _MOST_PASSES))
     best, lowest = who, loads.max() if (who >= 0).all() else math.inf
     # Gentle at first, so that load moves along chains of workers; at the end only the very top counts.

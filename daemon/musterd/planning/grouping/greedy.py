@@ -42,7 +42,8 @@ def cheapest_by_mask(masks: dict[int, int], costs: Costs) -> dict[int, int]:
 def rarest_holders(problem: Problem, project: int, costs: Costs) -> list[int]:
     """Every team has one of these. The cheapest come first."""
     by_skill = ([p for p in problem.holders[key] if costs[p] < inf] for key in problem.skills[project])
-    return sorted(min(by_skill, key=len), key=costs.__getitem__)
+    fewest = min(by_skill, key=len)
+    return sorted(fewest, key=costs.__getitem__)
 
 
 def minimal(
