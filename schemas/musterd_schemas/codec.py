@@ -245,6 +245,10 @@ def _fitted(value: Any, kind: inspect.Type, unknown: list[str], depth: int) -> A
             return value
         item = _only(kind.item_type)
         return [_fitted(each, item, unknown, depth + 1) for each in value]
+    if isinstance(value, list) and isinstance(kind, inspect.TupleType) and len(value) == len(kind.item_types):
+        return [
+            _fitted(each, item, unknown, depth + 1) for each, item in zip(value, kind.item_types, strict=True)
+        ]
     if isinstance(value, dict) and isinstance(kind, inspect.StructType):
         return _known(value, kind.cls, unknown, depth)
     if isinstance(value, dict) and isinstance(kind, inspect.DictType):
