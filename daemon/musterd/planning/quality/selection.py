@@ -48,18 +48,18 @@ def select(
     histories = gather(scores, settings.pass_score if settings.production == "success" else None)
     tests = _test_scores(histories, settings, key)
     limit = min(settings.size if settings.cost == "cardinality" else MEMBERS, opening.cap or MEMBERS)
-    draft = _Draft(opening, utility(histories, settings, key), tests)
+    draft = _Draft(opening, settings, utility(histories, settings, key), tests)
     solo = draft.utility.gains()
     draft.join_all(range(opening.fixed))
-    draft.grow(settings, limit)
+    draft.grow(limit)
     capped = limit < settings.size if settings.cost == "cardinality" else len(draft.team) >= limit
     shaped = capped or opening.fixed > 0
     if not opening.is_met_by(draft.team):
         size, shaped = limit if settings.cost == "cardinality" else len(draft.team), True
-        draft = _Draft(opening, utility(histories, settings, key), tests)
+        draft = _Draft(opening, settings, utility(histories, settings, key), tests)
         draft.join_all(range(opening.fixed))
         draft.cover(size, cover)
-        draft.grow(settings, limit)
+        draft.grow(limit)
 
     value, price = draft.utility.value, cost(settings, len(draft.team))
     if shaped:
@@ -106,11 +106,11 @@ def _test_scores(histories: Histories, settings: QualitySettings, key: int) -> F
 class _Draft:
     """A team as it grows."""
 
-    def __init__(self, opening: Opening, utility: Utility, tests: Floats | None) -> None:
+    def __init__(self, opening: Opening, settings: QualitySettings, utility: Utility, tests: Floats | None) -> None:
         self.utility = utility
         self.team: list[int] = []
         self.gains: list[float] = []
-        self._opening, self._tests = opening, tests
+        self._opening, self._settings, self._tests = opening, settings, tests
 
     def ranks(self) -> Floats:
         ranks = self.utility.gains() if self._tests is None else self._tests.copy()
@@ -124,13 +124,12 @@ class _Draft:
             self.team.append(person)
             self.gains.append(shown(self.utility.value - before))
 
-    def grow(self, settings: QualitySettings, limit: int) -> None:
+    def grow(self, limit: int) -> None:
         """Greedy stops where the next member would not pay; a test score fills the team."""
-        while (size := len(self.team)) < min(limit, len(self._opening.people)):
+        while len(self.team) < min(limit, len(self._opening.people)):
             ranks = self.ranks()
             best = _best(ranks)
-            price = cost(settings, size + 1) - cost(settings, size)
-            if self._tests is None and ranks[best] <= price + 1e-9 * self.utility.value:
+            if ranks[best] <= self._bar():
                 break
             self.join_all([best])
 
@@ -146,6 +145,13 @@ class _Draft:
             if len(rest) <= _LOOKAHEAD:
                 rest = min(rest, self._completion([], ranks), key=len)
 
+    def _bar(self) -> float:
+        """The rank that somebody must beat to be worth a place, unless a skill needs them."""
+        if self._tests is not None:
+            return -np.inf
+        size = len(self.team)
+        return cost(self._settings, size + 1) - cost(self._settings, size) + 1e-9 * self.utility.value
+
     def _first_cover(self, size: int) -> list[int]:
         """Greedy set cover; from a few other starts too, while its team is larger than `size`."""
         ranks, filled = self.ranks(), self._filled(self._empty(self.team), self.team)
@@ -157,7 +163,7 @@ class _Draft:
 
     def _led_by_the_best(self, rest: list[int], ranks: Floats, room: int) -> list[int]:
         """A completion that takes the best person possible, and at most `room` others."""
-        hopeful = ranks.copy()
+        hopeful = np.where(ranks > self._bar(), ranks, -np.inf)
         if room < len(rest):
             # No place to spare: the next member has to take their share of the empty seats.
             empty = self._empty(self.team)
