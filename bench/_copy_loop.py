@@ -25,7 +25,7 @@ def main(bootstrap: str, prefix: str, size: int) -> None:
         **common,
     )
     producer = KafkaProducer(
-        transactional_id=prefix, batch_size=1 << 19, linger_ms=1000, retry_backoff_ms=2, **common
+        transactional_id=prefix, batch_size=1 << 18, linger_ms=1000, retry_backoff_ms=2, **common
     )
     producer.init_transactions()
     topic = f"{prefix}.assignments"
@@ -35,7 +35,9 @@ def main(bootstrap: str, prefix: str, size: int) -> None:
             for place, records in batches.items():
                 for record in records:
                     producer.send(topic, record.value.ljust(size), record.key, None, place.partition)
-            offsets = {place: OffsetAndMetadata(last.offset + 1, "", -1) for place, (*_, last) in batches.items()}
+            offsets = {
+                place: OffsetAndMetadata(last.offset + 1, "", -1) for place, (*_, last) in batches.items()
+            }
             producer.flush()
             producer.send_offsets_to_transaction(offsets, consumer.group_metadata())
             producer.commit_transaction()

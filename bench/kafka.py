@@ -77,7 +77,7 @@ class Side:
         return BACKLOG / (time.perf_counter() - began)
 
     def p99(self) -> float:
-        """Milliseconds from producing a task to reading its committed answer. One pool keeps them in order."""
+        """Milliseconds from producing a task to reading its committed answer. One pool keeps order."""
         rig, arrivals, departures = self.rig, [], []
         rig.settle(*self.answering)
         producer = rig.producer(metrics_enabled=False)

@@ -191,7 +191,7 @@ def test_a_checkpoint_that_the_topic_refuses_is_reported_and_nothing_is_lost(rig
     rig.alter("checkpoints", {"max.message.bytes": "1000"})
     with capture_logs() as logs:
         daemon.stop()
-    assert "cannot take a checkpoint's chunks" in rig.thread().failure()
+    assert "cannot take a batch" in rig.thread().failure()
     rig.alter("checkpoints", {"max.message.bytes": "1000000"})
     assert any("MessageSizeTooLarge" in line.get("cause", "") for line in logs)
     rig.send(TASKS[300:])

@@ -15,12 +15,11 @@ import structlog
 
 from musterd.transport.checkpoint import Checkpoint
 from musterd.transport.kafka import mends
-from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.client import BATCH_BYTES, Client
 from musterd.transport.kafka.layout import Layout
 from musterd.transport.kafka.reader import Reader
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
 
-CHUNK_BYTES = 1 << 18
 _KEY = re.compile(rb"(\d{1,9})/(\d{1,19})/(\d{1,10})/(\d{1,9})/(\d{1,9})")
 _log = structlog.get_logger()
 
@@ -70,7 +69,7 @@ class Archive:
     def save(self, checkpoint: Checkpoint) -> int:
         """Blocks until the brokers have it, and gives its size. Raises KafkaError."""
         data = checkpoint.encode()
-        parts = [data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES)]
+        parts = [data[at : at + BATCH_BYTES] for at in range(0, len(data), BATCH_BYTES)]
         name = _Name(checkpoint.offset, zlib.crc32(data), len(parts))
         self._held[name] = list(range(len(parts)))
         retired = [

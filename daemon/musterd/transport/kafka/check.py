@@ -7,9 +7,8 @@ from kafka import KafkaAdminClient, errors
 from kafka.admin import ConfigResource, ConfigResourceType
 
 from musterd.transport.kafka import faults, mends
-from musterd.transport.kafka.archive import CHUNK_BYTES
 from musterd.transport.kafka.background import within
-from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.client import BATCH_BYTES, Client
 from musterd.transport.kafka.layout import Layout, checked, read_pin
 from musterd.transport.kafka.topics import Topic, Topics, create, describe
 from musterd_schemas import limits
@@ -57,8 +56,8 @@ def _amiss(kind: str, name: str, config: dict[str, str], replicas: int) -> Itera
     if kind in ("events", "assignments") and 0 <= int(config.get("retention.ms", -1)) < 24 * _HOUR:
         yield Finding("warning", f"{name} keeps under a day, which an outage may outlast: raise retention.ms")
     largest = int(config.get("max.message.bytes", limits.MESSAGE_BYTES))
-    if kind == "checkpoints" and largest < CHUNK_BYTES + _BATCH_OVERHEAD:
-        yield Finding("failed", f"{name} cannot take a checkpoint's chunks: raise max.message.bytes to 1 MiB")
+    if largest < BATCH_BYTES + _BATCH_OVERHEAD:
+        yield Finding("failed", f"{name} cannot take a batch of records: raise max.message.bytes to 2 MiB")
     elif largest < limits.MESSAGE_BYTES:
         yield Finding(
             "warning", f"{name} refuses records that musterd allows: raise max.message.bytes to 2 MiB"

@@ -17,6 +17,8 @@ from musterd.transport.kafka import mends
 from musterd_schemas.connection import KafkaSettings
 from musterd_schemas.errors import MusterdError, UsageError
 
+BATCH_BYTES = 1 << 18
+"""Every topic must take a batch of this size."""
 _ADDRESS = re.compile(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+))(?::(\d{1,5}))?", re.ASCII)
 _log = structlog.get_logger()
 
@@ -33,7 +35,7 @@ class Client:
         self._addresses = _addresses(settings.bootstrap)
         self._tls = _tls(settings)
         login = _login(settings)
-        self._common = {
+        self._common: dict[str, Any] = {
             "bootstrap_servers": [f"[{h}]:{p}" if ":" in h else f"{h}:{p}" for h, p in self._addresses],
             "client_id": "musterd",
             "security_protocol": ("SASL_" if login else "") + ("SSL" if self._tls else "PLAINTEXT"),
@@ -92,7 +94,7 @@ class Client:
             "allow_auto_create_topics": False,
             "metrics_enabled": False,
             "compression_type": None if compression == "none" else compression,
-            "batch_size": 1 << 19,
+            "batch_size": BATCH_BYTES,
             # The topic's own limit is the one that counts.
             "max_request_size": 90 << 20,
             "max_block_ms": self._common["request_timeout_ms"],

@@ -1,9 +1,10 @@
 """All that reaches into kafka-python's private parts. This is why its version is pinned exactly."""
 
+import time
 from collections.abc import Iterator
 from typing import Any
 
-from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 from kafka.consumer.fetcher import Fetcher
 from kafka.errors import CorruptRecordError, for_code
 from kafka.protocol.producer import AddOffsetsToTxnRequest
@@ -22,6 +23,30 @@ def abandon(producer: KafkaProducer) -> None:
     producer._unregister_cleanup()
     producer._closed = True
     producer._sender.force_close()
+
+
+def send_run(
+    producer: KafkaProducer, place: TopicPartition, records: Iterator[tuple[bytes | None, bytes | None]]
+) -> Iterator[tuple[Any, int]]:
+    """Sends keys and values, giving for each batch its first record's future and its count of records.
+
+    A batch succeeds or fails as one, and a future for each of its records would cost more than deciding it.
+    """
+    # The second half of a batch that was split for its size would have no future to tell of a failure.
+    producer._sender._can_split = lambda *_: False
+    accumulator, now = producer._accumulator, round(time.time() * 1000)
+    record = next(records, None)
+    while record:
+        future = producer.send(place.topic, record[1], record[0], None, place.partition, now)
+        record, count = next(records, None), 1
+        with accumulator._tp_lock(place):
+            # The sender's thread may have taken the batch already.
+            waiting = accumulator._batches[place]
+            if waiting and waiting[-1].produce_future is future._produce_future:
+                append = waiting[-1].records.append
+                while record and append(now, *record, ()):
+                    record, count = next(records, None), count + 1
+        yield future, count
 
 
 def try_transaction(admin: KafkaAdminClient, transactional_id: str, group: str) -> Any:

@@ -14,7 +14,7 @@ from musterd_schemas.errors import MusterdError
 
 
 class Parcel(NamedTuple):
-    """Records for one partition, in order; at least one."""
+    """Records for one partition, in order."""
 
     place: TopicPartition
     keys: Sequence[bytes | None]
@@ -49,19 +49,18 @@ class Publisher:
         """
         self._deadline = time.monotonic() + self._seconds
         self._producer.begin_transaction()
-        sends: list[tuple[TopicPartition, list[Any]]] = []
+        batches: list[tuple[TopicPartition, Any, int]] = []
         try:
             for place, keys, values in parcels:
-                sends.append((place, futures := []))
-                for key, value in zip(keys, values, strict=True):
-                    futures.append(self._producer.send(place.topic, value, key, None, place.partition))
+                for future, count in mends.send_run(self._producer, place, zip(keys, values, strict=True)):
+                    batches.append((place, future, count))
             self._producer.flush(self._left())
-            return {place: self._end(futures) for place, futures in sends}
+            return {place: self._offset(future) + count for place, future, count in batches}
         except errors.KafkaError:
-            for place, futures in sends:
-                if any(isinstance(future.exception, faults.TOO_LARGE) for future in futures):
+            for (topic, _), future, _ in batches:
+                if isinstance(future.exception, faults.TOO_LARGE):
                     raise MusterdError(
-                        f"a record is too large for {place.topic}: raise its max.message.bytes, and start again"
+                        f"a record is too large for {topic}: raise its max.message.bytes, and start again"
                     ) from None
             raise
 
@@ -76,10 +75,7 @@ class Publisher:
     def _left(self) -> float:
         return max(self._deadline - time.monotonic(), 0.001)
 
-    def _end(self, futures: list[Any]) -> int:
-        for future in futures:
-            if not future.succeeded():
-                future.get(self._left())
-        if (last := futures[-1].value.offset) < 0:
+    def _offset(self, future: Any) -> int:
+        if (offset := future.get(self._left()).offset) < 0:
             raise errors.KafkaError("the broker did not say where it put the records")
-        return int(last) + 1
+        return int(offset)
