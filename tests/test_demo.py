@@ -6,9 +6,9 @@ import subprocess
 import sys
 
 import pytest
-from musterd.engine import Engine
 
 from musterd.demo import Demo
+from musterd.engine import Engine
 from musterd_schemas.settings import PoolSettings
 from tests.observe.watched import Scrape, eventually, get
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import msgspec
 import pytest
-from musterd.engine import Engine
 
 from musterd import marketplace
+from musterd.engine import Engine
 from musterd.observe import metrics
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings

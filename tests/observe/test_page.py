@@ -143,7 +143,7 @@ def test_ten_thousand_workers_make_a_small_page(page, daemon):
     daemon.commit([*(Worker(w.id, w.skills, on_staff=True) for w in workers), *tasks])
     page.set_viewport_size(PHONE)
     show(page, daemon)
-    expect(page.locator("#roster")).to_contain_text("The 50 busiest of 10,000")
+    expect(page.locator("#roster")).to_contain_text("The busiest 50 of 10,000")
     assert page.locator("*").count() < 1500
     assert len(page.request.get(f"{daemon.url}/status.json").body()) < 30_000
     assert fits(page)

@@ -6,9 +6,9 @@ import urllib.error
 import urllib.request
 from contextlib import contextmanager
 
-from musterd.engine import Engine
 from prometheus_client.parser import text_string_to_metric_families
 
+from musterd.engine import Engine
 from musterd.observe.monitor import Monitor
 from musterd.observe.server import serve
 from musterd_schemas.outputs import Assignment

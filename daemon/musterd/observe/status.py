@@ -97,6 +97,7 @@ def _decision(decision: Assignment) -> Json:
         "fired": _few(decision.fired),
         "cost": decision.cost.hiring + decision.cost.salary + decision.cost.outsourcing,
         "reasons": (decision.reasons or [])[:_ITEMS_SHOWN],
+        "reason_count": len(decision.reasons or ()),
     }
 
 

@@ -1,12 +1,15 @@
 // Elements, tables and charts. Text only ever enters the page as text nodes, never as markup.
 
 const standard = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const cents = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const tiny = new Intl.NumberFormat("en", { maximumFractionDigits: 6 });
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 const HEIGHT = 210;
 const MARGIN = { left: 46, right: 14, top: 8, bottom: 38 };
 
 export const number = (value) => (Math.abs(value) < 1000 ? standard : whole).format(value);
+export const money = (value) => (Math.abs(value) >= 0.01 || !value ? cents : tiny).format(value);
 export const short = (value) => (Math.abs(value) < 1e8 ? number(value) : compact.format(value));
 export const note = (text) => html("p", "muted", text);
 

@@ -1,6 +1,6 @@
 // Asks the daemon for its status once a second and shows it. The pool shown is named after the # in the address.
 
-import { html, legend, lines, note, number, short, stackedBars, table } from "./draw.js";
+import { html, legend, lines, money, note, number, short, stackedBars, table } from "./draw.js";
 
 const NEVER_HIRING = "always-outsource";
 const TONES = {
@@ -45,7 +45,8 @@ function notices({ status, partitions, pool, pool_count }) {
   if (pool_count) return [`This daemon holds no pool named “${chosenPool()}”. Choose one below.`];
   if (status === "waiting") return ["The daemon is starting, or waiting for its broker."];
   if (!partitions.length) return ["This daemon holds no partition. It stands by to take over from another."];
-  return [["No pools yet. Send workers, then tasks: ", html("code", "", "musterd send --help"), " says how."]];
+  const send = html("code", "", "musterd send");
+  return [["No pools yet. Send workers, then tasks: with ", send, " on Kafka, else to the daemon's events file or standard input."]];
 }
 
 function savingTile({ shadows, total_cost }) {
@@ -107,8 +108,9 @@ function reason({ action, code, worker, figures = {} }) {
   return html("div", "", html("b", action === "hire" ? "good" : "warn", what, worker && ` ${worker}`), " ", html("span", "muted", why));
 }
 
-function explanation({ reasons, hired, fired }) {
-  if (reasons.length) return reasons.map(reason);
+function explanation({ reasons, reason_count, hired, fired }) {
+  const hidden = reason_count - reasons.length;
+  if (reasons.length) return [reasons.map(reason), hidden > 0 && `and ${number(hidden)} more`];
   return [hired.length && `hired ${list(hired)}`, fired.length && `fired ${list(fired)}`].filter(Boolean).join("; ");
 }
 
@@ -126,7 +128,7 @@ function team(decision) {
 }
 
 const task = ({ task, revision }) => [task ?? "–", revision > 0 && html("div", "muted", `revision ${revision}`)];
-const partOf = (shown, all, which) => shown < all && note(`The ${number(shown)} ${which} of ${number(all)}.`);
+const partOf = (shown, all, which) => shown < all && note(`The ${which} ${number(shown)} of ${number(all)}.`);
 
 function showPool(pool) {
   const { totals, people } = pool;
@@ -134,7 +136,7 @@ function showPool(pool) {
   show("decisions", table(pool.decisions, [
     ["Task", task],
     ["Team", team],
-    ["Cost", (decision) => number(decision.cost), "number"],
+    ["Cost", (decision) => money(decision.cost), "number"],
   ], "None since this daemon took up the pool."));
   show("moves", table(pool.moves, [["At task", task], ["Who and why", explanation]], "None lately."));
   if (!people) return ["loads", "roster", "queue"].forEach((id) => show(id, note("Loading…")));
@@ -144,7 +146,7 @@ function showPool(pool) {
     ["Skills", (worker) => list(worker.skills)],
     ["Load", (worker) => number(worker.load), "number"],
     ["Open", ({ open, capacity }) => [number(open), capacity !== null && ` of ${number(capacity)}`], "number minor"],
-    ["Salary", (worker) => number(worker.salary), "number minor"],
+    ["Salary", (worker) => money(worker.salary), "number minor"],
   ], "Nobody is on staff."));
   show("queue", partOf(people.queue.length, totals.waiting, "next"), table(people.queue, [
     ["Task", (waiting) => waiting.id],
