@@ -28,6 +28,8 @@ _ERRORS = re.compile(r"#(?:N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!)")
 _PAIR = re.compile(
     r"\s*+([^|\n]{1,300}?)\s*[:=]\s*+([0-9.]++(?:,[0-9]++(?=\s*(?:[|;,\n%]|$)))?(?: ?%)?)[ \t]*+(?:[|;,\n]|$)"
 )
+_DIVIDER = re.compile("[,;\n\uff0c\u3001]")
+_OUTSIDE_BRACKETS = re.compile(rf"{_DIVIDER.pattern}(?![^()]{{0,200}}+\))")
 _PADDING = " \t\r\n\0\ufeff\u200b\u00a0\u3000"
 _PYTHON_LIST_CHARACTERS = 100_000
 
@@ -108,7 +110,7 @@ class Cells:
         elif ("," in text or ";" in text) and self._conventions.is_one_item(field, text):
             items = [text]
         else:
-            items = re.split("[,;\n\uff0c\u3001]", text)
+            items = (_OUTSIDE_BRACKETS if ")" in text else _DIVIDER).split(text)
         return [item for item in map(str.strip, items) if item]
 
 

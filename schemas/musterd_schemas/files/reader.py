@@ -28,6 +28,7 @@ from musterd_schemas.rejected import Rejected
 
 _Row = TypeVar("_Row")
 _ZIP = b"PK\x03\x04"
+_JSON_NAMES = (".json", ".jsonl", ".ndjson")
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an xls or password-protected workbook",
     b"%PDF-": "a PDF",
@@ -75,7 +76,7 @@ def read_workforce(
     return [event for path, kind in files if path for event in read_all(path, kind, reading)]
 
 
-def is_message_stream(head: bytes, file: str) -> bool:
+def is_message_stream(head: bytes) -> bool:
     """Whether a file that begins so is plain JSON Lines or MessagePack maps, which can be followed."""
     if framing.is_messagepack(head):
         return head[0] in codec.MESSAGEPACK_MAPS
@@ -83,9 +84,12 @@ def is_message_stream(head: bytes, file: str) -> bool:
         return False
     head = head.removeprefix(codecs.BOM_UTF8)
     if framing.is_json(head):
-        return not framing.is_document(head) or b"\n" not in head
-    # One line of something else is more likely a bad message than a table's header.
-    return file.lower().endswith((".jsonl", ".ndjson")) or b"skill" not in head.lower()
+        return not framing.is_document(head) or (head.startswith(b"{") and b"\n" not in head)
+    return not _has_header(head)
+
+
+def _has_header(head: bytes) -> bool:
+    return b"skill" in head.partition(b"{")[0].lower()
 
 
 def _whole(chunks: Iterator[Chunk]) -> list[Any]:
@@ -125,7 +129,8 @@ def _read(source: Source, struct: type | None, reading: Reading, cleanup: ExitSt
     encoding = text.marked_encoding(source.head) or _named_encoding(reading)
     head = source.head.decode(encoding, "replace").encode() if encoding else source.head
     head = head.removeprefix(codecs.BOM_UTF8)
-    is_json = framing.is_json(head) or suffixes.endswith((".json", ".jsonl", ".ndjson"))
+    # The name counts only for a file that starts with neither a record nor a header.
+    is_json = framing.is_json(head) or (suffixes.endswith(_JSON_NAMES) and not _has_header(head))
     if not is_json and not source.rereadable:
         source.spool()
         return _read(source, struct, reading, cleanup)

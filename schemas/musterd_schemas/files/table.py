@@ -8,7 +8,9 @@ from typing import Any
 import msgspec
 
 from musterd_schemas import codec
+from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
+from musterd_schemas.events import Worker
 from musterd_schemas.files.cells import Cells, tidy
 from musterd_schemas.files.conventions import Conventions
 from musterd_schemas.files.grid import Row, letters
@@ -18,6 +20,7 @@ from musterd_schemas.files.reading import Ambiguous, Chunk, Reading
 
 _CHUNK_ROWS = 2_000
 _CHUNK_BYTES = 1 << 18
+_BLANKS = ("", "-", "\u2013", "\u2014")
 _NAMING = ("id", "skills", "a", "b", "worker")
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average)\W*", re.IGNORECASE)
 
@@ -29,6 +32,7 @@ class Table:
         self._layout = layout
         self._reading = reading
         self._decoder = codec.Decoder()
+        self._workers: dict[tuple[str | None, str], int] = {}
         self._width = max(index for index, heading in enumerate(layout.headings) if heading) + 1
         fields = {name: field for s in layout.structs[::-1] for name, field in table_fields(s).items()}
         conventions = Conventions(reading, self._survey, layout.grid.points_are_usual)
@@ -50,6 +54,8 @@ class Table:
                     if (record := self._record(row)) is not None:
                         chunk.events.append(record)
                         places.append(row.line)
+                        if type(record) is Worker and self._layout.type_index is None:
+                            self._note_repeat(record, row.line)
                 except BadEvent as error:
                     field = error.field if isinstance(error, codec.BadField) else ""
                     raw = row.raw or ",".join(str(cell or "") for cell in row.cells).encode(errors="replace")
@@ -59,6 +65,12 @@ class Table:
             if not size:
                 return
             yield chunk
+
+    def _note_repeat(self, worker: Worker, line: int) -> None:
+        """In a roster, the same id twice is more often two people than an update."""
+        if (first := self._workers.setdefault((worker.pool, worker.id), line)) != line:
+            words = f"line {line} replaces line {first}, as both have the id {quoted(worker.id)}"
+            self._reading.note(self._layout.place, "repeat", words)
 
     def _rows(self) -> Iterator[Row]:
         return itertools.dropwhile(lambda row: row.line <= self._layout.line, self._layout.grid.rows())
@@ -84,7 +96,7 @@ class Table:
         struct = self._struct(cells)
         data: dict[str, Any] = {}
         for index, field, parse in self._parsers:
-            if (cell := cells[index]) == "":
+            if (cell := cells[index]) in _BLANKS and (cell == "" or field != "id"):
                 continue
             try:
                 value = parse(cell)

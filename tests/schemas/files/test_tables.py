@@ -168,3 +168,16 @@ def test_written_csv_holds_no_formula_and_reads_back_the_same(read):
 def test_written_numbers_stay_numbers_and_hidden_formulas_do_not_hide():
     write_csv(text := io.StringIO(), ["a", "b", "c"], [[-1.5, " =1", None]])
     assert text.getvalue() == "a,b,c\n-1.5,' =1,\n"
+
+
+def test_a_worker_who_is_listed_twice_is_pointed_out(read):
+    assert "line 4 replaces line 2, as both have the id 'w'" in read("id,skills\nw,a\nv,a\nw,b\n").notes
+
+
+def test_a_table_is_a_table_whatever_its_name(read):
+    assert read("id,skills\nw,a\n", name="f.json").column("id") == ["w"]
+
+
+def test_a_dash_is_no_value(read):
+    [task] = read("id,skills,include,pool,time\nt,a,-,-,-\n", "task").events
+    assert (task.include, task.pool, task.time) == (None, None, None)

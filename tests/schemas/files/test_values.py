@@ -300,3 +300,9 @@ def test_the_other_optional_fields_have_columns(read):
         False,
     ]
     assert "neither true nor false" in read(column("pinned", "maybe")).rejected[0]
+
+
+def test_a_comma_in_brackets_divides_no_skills(read):
+    assert read('id,skills\nw,"sql, Office (Word, Excel), c"\n').column("skills") == [
+        ["sql", "Office (Word, Excel)", "c"]
+    ]

@@ -72,6 +72,17 @@ def test_messagepack_is_followed_too(site):
     assert tasks(site) == ["0", "1", "2"]
 
 
+def test_a_json_array_is_read_too(site):
+    site.append(b"[%s]" % task("t1").rstrip())
+    site.run()
+    assert tasks(site) == ["t1"]
+
+
+def test_it_does_not_follow_its_own_log(site):
+    with pytest.raises(MusterdError, match="one of the outputs"):
+        site.run(events=site.out / "log.jsonl")
+
+
 def test_a_table_is_read_once(site):
     table = site.events.with_name("tasks.csv")
     table.write_text("id,skills\nt1,a\nt2,a\n")

@@ -11,14 +11,14 @@ import structlog
 
 from musterd.engine import Engine, is_compiled
 from musterd.observe.monitor import Monitor
-from musterd.transport.embedded.books import Books
+from musterd.transport.embedded.books import OUTPUTS, Books
 from musterd.transport.embedded.feed import Feed
 from musterd.transport.fees import FeeWatch
 from musterd.transport.store import locked
 from musterd.transport.ticks import Ticker
 from musterd_schemas import codec
 from musterd_schemas.config import Settings, differences
-from musterd_schemas.errors import MusterdError
+from musterd_schemas.errors import MusterdError, UsageError
 from musterd_schemas.events import Configure, Event
 from musterd_schemas.files import Chunk, Reading
 from musterd_schemas.settings import PoolSettings
@@ -41,6 +41,8 @@ def run(
     `first` is the workforce to start with. A restart applies each kind of event in it again only if changed.
     """
     state, out = Path(settings.daemon.state_dir), Path(settings.daemon.out_dir)
+    if Path(settings.daemon.events).resolve() in [(out / f"{name}.jsonl").resolve() for name in OUTPUTS]:
+        raise UsageError(f"--events {settings.daemon.events} is one of the outputs: name another file")
     try:
         with locked(state), ExitStack() as cleanup:
             cleanup.callback(monitor.ready, False)

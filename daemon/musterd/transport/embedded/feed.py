@@ -86,7 +86,7 @@ class Feed:
         self._started = True
         head = os.pread(self._descriptor, _BLOCK, 0) if self._is_file else block
         self.messages.expect(head.removeprefix(codecs.BOM_UTF8))
-        if is_message_stream(head, self._file):
+        if is_message_stream(head):
             return
         if not self._is_file or self._path is None:
             raise UsageError(
