@@ -20,7 +20,7 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_IMPORT = re.compile(rb"^from (musterd[\w.]*) import ", re.MULTILINE)
+_IMPORT = re.compile(r"^from (musterd(?:_state)?(?:\.[\w.]+)?) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -109,13 +109,25 @@ def _cache_folders() -> Iterator[Path]:
 
 @functools.cache
 def _fingerprint(module: str) -> str:
-    digest = hashlib.sha256(module.encode())
-    source = Path(sys.modules[module].__file__ or "").read_bytes()
-    digest.update(source)
-    for imported in map(bytes.decode, _IMPORT.findall(source)):
-        if imported in sys.modules and imported != module and not imported.startswith("musterd_schemas"):
-            digest.update(_fingerprint(imported).encode())
-    return digest.hexdigest()[:20]
+    reached, ahead = {module}, [module]
+    while ahead:
+        fresh = _read(ahead.pop())[1] - reached
+        reached |= fresh
+        ahead += fresh
+    digests = (_read(name)[0] for name in sorted(reached))
+    return hashlib.sha256(b"".join([module.encode(), *digests])).hexdigest()[:20]
+
+
+@functools.cache
+def _read(module: str) -> tuple[bytes, set[str]]:
+    """A digest of the module's text, and the project's modules that it imports, but for the schemas."""
+    source = Path(sys.modules[module].__file__ or "").read_text(encoding="utf-8")
+    imported = {
+        f"{package}.{name}" if f"{package}.{name}" in sys.modules else package
+        for package, names in _IMPORT.findall(source)
+        for name in re.findall(r"\w+", names)
+    }
+    return hashlib.sha256(source.encode()).digest(), imported
 
 
 class Locator:

@@ -41,7 +41,7 @@ WORKER = records(
 class Profile(Struct, array_like=True):
     """What a worker event said, with the missing fees derived. Amounts and levels are in millionths."""
 
-    skills: tuple[str, ...]
+    skills: tuple[str, ...]  # their keys, sorted
     levels: tuple[int, ...]
     outsourcing_fee: int
     hiring_fee: int
@@ -235,7 +235,7 @@ _STORED = ("load", "on_staff", "pinned", "away", "leaving", "work")
 def _is_sound(profile: Profile) -> bool:
     amounts = (profile.outsourcing_fee, profile.hiring_fee, profile.salary, profile.capacity or 0)
     return (
-        len(set(profile.skills)) == len(profile.skills)
+        list(profile.skills) == sorted(set(profile.skills))
         and all(0 < level <= 10**6 for level in profile.levels)
         and all(0 <= amount <= limits.AMOUNT * 10**6 for amount in amounts)
     )

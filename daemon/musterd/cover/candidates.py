@@ -79,10 +79,13 @@ def need_all(problem: Problem, found: Candidates) -> None:
 
 
 @inner_kernel
-def strike(need: Ints, found: Candidates, slot: int) -> None:
-    """The worker's skills are no longer needed."""
+def strike(need: Ints, found: Candidates, slot: int) -> bool:
+    """The worker's skills are no longer needed. Returns whether any of them was."""
+    struck = 0
     for word in range(found.sizes[0].words):
+        struck |= need[word] & found.masks[word, slot]
         need[word] &= ~found.masks[word, slot]
+    return struck != 0
 
 
 @inner_kernel

@@ -1,5 +1,6 @@
 """One look at a ticket's chances: what its team has, and what the pool could add. It changes nothing."""
 
+import bisect
 import math
 from typing import Any
 
@@ -36,6 +37,8 @@ class Attempt:
         self.climbed: list[int] | None = None
         """The best additions within the size cap, where the cap could matter."""
         self._marked: list[int] = []
+        self._keys = {demand.key for demand in self.demands}
+        self._surveyed: tuple[Any, list[tuple[Demand, Progress, Any]]] = None, []
 
     def __enter__(self) -> "Attempt":
         ticket, slot_of, rows = self.ticket, self.pool.workers.ids.numbers, self.pool.workers.rows
@@ -45,10 +48,9 @@ class Attempt:
         for member in ticket.team:
             if member.worker in slot_of:
                 self.add(slot_of[member.worker])
-        keys = {demand.key for demand in self.demands}
         for name in dict.fromkeys(ticket.task.include or ()) if ticket.lacking is None else ():
             slot = slot_of.get(name)
-            if slot is None or rows["mark"][slot] != FREE or keys.isdisjoint(self.levels_of(slot)):
+            if slot is None or rows["mark"][slot] != FREE or not self.levels_of(slot):
                 continue
             if rows["room"][slot] < self.weight:
                 self.busy_included.append(slot)
@@ -60,8 +62,10 @@ class Attempt:
         self.pool.workers.rows["mark"][self._marked] = FREE
 
     def levels_of(self, slot: int) -> dict[str, int]:
+        """In the task's skills only."""
         profile = self.pool.workers.profiles[slot]
-        return dict(zip(profile.skills, profile.levels, strict=True))
+        shared = self._keys.intersection(profile.skills)
+        return {key: profile.levels[bisect.bisect_left(profile.skills, key)] for key in shared}
 
     def mark(self, slot: int, mark: int) -> None:
         self.pool.workers.rows["mark"][slot] = mark
@@ -74,10 +78,13 @@ class Attempt:
 
     def supplies(self, demands: list[Demand]) -> list[tuple[Demand, Progress, Any]]:
         """Those of the demands that the team does not meet, each with its progress and a row of `SUPPLY`."""
+        if self._surveyed[0] == (question := (len(self._marked), demands)):
+            return self._surveyed[1]
         made = ((demand, progress(demand, self.levels, self.profile)) for demand in demands)
         unmet = [(demand, so_far) for demand, so_far in made if not so_far.meets(demand)]
         rows = supplies_of(self.pool, unmet, self.weight)
-        return [(demand, so_far, row) for (demand, so_far), row in zip(unmet, rows, strict=True)]
+        self._surveyed = question, [(*entry, row) for entry, row in zip(unmet, rows, strict=True)]
+        return self._surveyed[1]
 
     def appraise(self) -> Shortage:
         """Sort the wanted skills that cannot be had now into `absent`, `busy` and `capped`."""
@@ -151,6 +158,8 @@ class Attempt:
 
 
 def supplies_of(pool: Pool, demands: list[tuple[Demand, Progress]], weight: int) -> list[Any]:
+    if not demands:
+        return []
     number_of, profile = pool.workers.skills.numbers.get, PROFILES[pool.settings.profile]
     questions = [
         (number_of(demand.key, -1), demand.floor(profile), made.level, made.level, made.level, 0, 0, 0, 0, 0)

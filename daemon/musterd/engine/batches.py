@@ -5,6 +5,7 @@ from collections import Counter
 
 from musterd.engine.assigning import admit, assign_team, opens
 from musterd.engine.pool import Pool
+from musterd.engine.waiting import places_held
 from musterd.planning.grouping import Person
 from musterd.planning.grouping.answer import Answer, answer
 from musterd_schemas import limits
@@ -22,7 +23,9 @@ _IMPOSSIBLE = ("no_holder", "disconnected", "max_diameter", "size_cap")
 def apply_batch(pool: Pool, batch: Batch) -> None:
     """Raises BadEvent before any change."""
     _check(pool, batch)
-    plan = answer(_people(pool, batch), batch.tasks, pool.links, pool.settings)
+    with places_held(pool):
+        people = _people(pool, batch)
+    plan = answer(people, batch.tasks, pool.links, pool.settings)
     tasks = _tasks(pool, batch, plan)
     figures = {"batch_profit": plan.profit}
     if plan.upper_bound is not None:

@@ -4,6 +4,8 @@ A task that waits for busy people holds one place with the last free holders of 
 busy holder who has most room. So work behind it takes nothing that it needs, yet may use all the rest.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from musterd.engine.assigning import give_up, opens, publish, start, uncovered
@@ -21,9 +23,21 @@ HOLDERS = 8
 def take_turns(pool: Pool, newcomer: Ticket | None = None) -> None:
     """Start all that can be started. A newcomer gets a record whatever becomes of it."""
     if newcomer:
-        _Pass(pool).until(newcomer)
-    while pool.tickets.queue and _Pass(pool).until(None):
-        pass
+        with _Pass(pool) as walk:
+            walk.hold_places(before=newcomer)
+            walk.take_turn(newcomer, is_new=True, may_start=True)
+    moving = True
+    while moving and pool.tickets.queue:
+        with _Pass(pool) as walk:
+            moving = walk.start_all()
+
+
+@contextmanager
+def places_held(pool: Pool) -> Iterator[None]:
+    """Meanwhile the workers' room is less what waiting tasks hold, for work that is staffed another way."""
+    with _Pass(pool) as walk:
+        walk.hold_places(before=None)
+        yield
 
 
 class _Pass:
@@ -35,21 +49,27 @@ class _Pass:
         self.holders = 0
         self.lacking: dict[Any, str | None] = {}
 
-    def until(self, newcomer: Ticket | None) -> bool:
-        """Returns whether a task left the queue."""
-        pool, queued = self.pool, len(self.pool.tickets.queue)
-        for ticket in list(pool.tickets.queue):
-            if newcomer and turn(ticket) >= turn(newcomer):
-                break
-            if newcomer and self.holders == HOLDERS:
+    def __enter__(self) -> "_Pass":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for slot in self.held:
+            self.pool.workers.hold(slot, None)
+
+    def hold_places(self, before: Ticket | None) -> None:
+        for ticket in self.pool.tickets.queue:
+            if self.holders == HOLDERS or (before and turn(ticket) >= turn(before)):
                 break
             if not self._is_still_stuck(ticket):
-                self._take_turn(ticket, is_new=False, may_start=not newcomer)
-        if newcomer:
-            self._take_turn(newcomer, is_new=True, may_start=True)
-        for slot in self.held:
-            pool.workers.hold(slot, None)
-        return len(pool.tickets.queue) < queued
+                self.take_turn(ticket, is_new=False, may_start=False)
+
+    def start_all(self) -> bool:
+        """Returns whether a task left the queue."""
+        queued = list(self.pool.tickets.queue)
+        for ticket in queued:
+            if not self._is_still_stuck(ticket):
+                self.take_turn(ticket, is_new=False, may_start=True)
+        return len(self.pool.tickets.queue) < len(queued)
 
     def _is_still_stuck(self, ticket: Ticket) -> bool:
         pool = self.pool
@@ -71,7 +91,7 @@ class _Pass:
         pool = self.pool
         return not ticket.open and pool.tickets.open >= pool.settings.max_open and opens(pool, ticket.task)
 
-    def _take_turn(self, ticket: Ticket, is_new: bool, may_start: bool) -> None:
+    def take_turn(self, ticket: Ticket, is_new: bool, may_start: bool) -> None:
         pool = self.pool
         if pool.witness:
             pool.witness(pool, ticket)

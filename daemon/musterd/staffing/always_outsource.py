@@ -5,8 +5,8 @@ from musterd.cover.cheapest import Solvers, cheapest, new_solvers
 from musterd.cover.job import Job
 from musterd.cover.scratch import Scratch
 from musterd.staffing.policy import Policy
-from musterd.staffing.rosters import REAL, Rosters, need_beyond_staff, offer_freelancers, outsource
-from musterd_state.kernels import inner_kernel, kernel
+from musterd.staffing.rosters import REAL, Rosters, need_beyond_staff, offer_freelancers, outsource_chosen
+from musterd_state.kernels import kernel
 
 
 class AlwaysOutsource(Policy):
@@ -18,15 +18,7 @@ class AlwaysOutsource(Policy):
 def _plan(job: Job, rosters: Rosters, solvers: Solvers) -> None:
     for task in range(job.terms.tasks):
         gather(job.found, job.pool.holders, job.tasks, task)
-        outsource_the_rest(job, rosters, solvers, task)
-
-
-@inner_kernel
-def outsource_the_rest(job: Job, rosters: Rosters, solvers: Solvers, task: int) -> None:
-    problem = job.problem
-    if need_beyond_staff(job, rosters, REAL):
-        offer_freelancers(job)
-        cheapest(problem, solvers, job.terms.budget)
-        for chosen in problem.chosen[: problem.sizes[0].chosen]:
-            slot = problem.offers[chosen].worker
-            outsource(job.plan, rosters, job.pool.workers[slot], (task, slot, REAL))
+        if need_beyond_staff(job, rosters, REAL):
+            offer_freelancers(job)
+            cheapest(job.problem, solvers, job.terms.budget)
+            outsource_chosen(job, rosters, task)

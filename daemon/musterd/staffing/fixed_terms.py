@@ -39,7 +39,7 @@ def full_price(worker: Any, salaried: bool) -> float:
 def end_terms(job: Job, plan: Plan, rosters: Rosters, lane: int, task: int) -> None:
     now, gone = rosters.clock[0], job.problem.alive
     if now >= rosters.books[lane].next_due:
-        for slot in gone[: dismiss(job, rosters, lane, now, 0, gone)]:
+        for slot in gone[: dismiss(job.terms, job.pool.workers, rosters, (lane, now, 0), gone)]:
             for note in range(NOTES):
                 rosters.notes[slot, note] = 0.0
             add_move(plan, task, FIRE, slot, (TERM_ENDED, term_of(job.pool.workers[slot], True), 0.0))

@@ -26,7 +26,7 @@ class Policy:
         self._rosters = Rosters(
             clock=np.zeros(1),
             books=np.zeros(self.lanes, BOOK),
-            held=np.zeros(0, np.uint16),
+            held=np.zeros(0, np.uint8),
             due=np.zeros((0, self.lanes)),
             members=np.zeros((0, self.lanes), np.int32),
             notes=np.zeros((0, self.notes)),
@@ -70,7 +70,7 @@ class Policy:
             load_array(array, dumped[name])
         rosters, rows = self._rosters, self._workers.rows
         require(((rosters.held >> REAL & 1) == rows["on_staff"]).all(), "two rosters differ")
-        require((rosters.held >> self.lanes == 0).all(), "a roster is unknown")
+        require(rosters.held.max(initial=0) < 1 << self.lanes, "a roster is unknown")
         require(rows["present"][rosters.held > 0].all(), "somebody unknown is on a roster")
         figures = (
             rosters.clock,

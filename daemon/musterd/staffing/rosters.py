@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from musterd.cover.candidates import can_take, need_all, offer, strike
-from musterd.cover.job import HIRE, OUTSOURCE, Job, Plan, add_move
+from musterd.cover.job import HIRE, OUTSOURCE, Job, Plan, Terms, add_move
 from musterd.staffing.reasons import NO_REASON
 from musterd_state.arrays import Floats, Ints, Records, Slots, records
 from musterd_state.kernels import inner_kernel
@@ -21,7 +21,7 @@ BOOK = records(size="i8", payroll="f8", worth="f8", next_due="f8", cost="f8")
 class Rosters(NamedTuple):
     clock: Floats  # one value: the salary periods so far
     books: Records  # by lane
-    held: NDArray[np.uint16]  # by slot: a bit for each lane that has the worker on staff
+    held: NDArray[np.uint8]  # by slot: a bit for each lane that has the worker on staff
     due: Floats  # by slot and lane: the clock at which the worker is to be fired
     members: Slots  # by place and lane, in rising order
     notes: Floats  # by slot: what the policy has learnt of the worker
@@ -53,15 +53,18 @@ def seat(rosters: Rosters, worker: Any, slot: int, lane: int, tenure: float) -> 
 
 
 @inner_kernel
-def dismiss(job: Job, rosters: Rosters, lane: int, now: float, spared: int, gone: Ints) -> int:
-    """Unseat those due by `now`, unless a lane in the bits `spared` has them. Lists and counts them."""
+def dismiss(
+    terms: Terms, workers: Records, rosters: Rosters, whom: tuple[int, float, int], gone: Ints
+) -> int:
+    """Unseat a lane's members who are due by a time, unless a lane among some bits has them. Lists them."""
+    lane, now, spared = whom
     book, count = rosters.books[lane], 0
     book.next_due = math.inf
     for place in range(book.size):
         slot = rosters.members[place, lane]
-        worker = job.pool.workers[slot]
+        worker = workers[slot]
         kept = worker.pinned or worker.away
-        at_work = lane == REAL and (worker.open > 0 or worker.mark == KEPT or not job.terms.firing)
+        at_work = lane == REAL and (worker.open > 0 or worker.mark == KEPT or not terms.firing)
         if kept or at_work or rosters.due[slot, lane] > now or rosters.held[slot] & spared:
             rosters.members[place - count, lane] = slot
             if not kept:
@@ -125,6 +128,13 @@ def outsource(plan: Plan, rosters: Rosters, worker: Any, move: tuple[int, int, i
     task, slot, lane = move
     rosters.books[lane].cost += worker.outsourcing_fee
     add_move(plan, task, OUTSOURCE, slot, NO_REASON)
+
+
+@inner_kernel
+def outsource_chosen(job: Job, rosters: Rosters, task: int) -> None:
+    for chosen in job.problem.chosen[: job.problem.sizes[0].chosen]:
+        slot = job.problem.offers[chosen].worker
+        outsource(job.plan, rosters, job.pool.workers[slot], (task, slot, REAL))
 
 
 @inner_kernel

@@ -29,9 +29,7 @@ class Progress(NamedTuple):
     people: int = 0
 
     def joined_by(self, level: int, demand: Demand, profile: int) -> "Progress":
-        if not level:
-            return self
-        reached = float(joined(profile, self.level, float(level)))
+        reached = float(joined(profile, self.level, float(level))) if self.level else float(level)
         return Progress(reached, self.people + (level >= demand.floor(profile)))
 
     def has_level(self, demand: Demand) -> bool:
@@ -72,7 +70,8 @@ def progress(demand: Demand, members: Sequence[dict[str, int]], profile: int) ->
     """`members` are each one's levels by skill."""
     made = Progress()
     for levels in members:
-        made = made.joined_by(levels.get(demand.key, 0), demand, profile)
+        if demand.key in levels:
+            made = made.joined_by(levels[demand.key], demand, profile)
     return made
 
 

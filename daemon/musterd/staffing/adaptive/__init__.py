@@ -9,13 +9,22 @@ from musterd.cover.cheapest import new_solvers
 from musterd.cover.job import Job
 from musterd.cover.scratch import Scratch
 from musterd.staffing.adaptive.follow import COURSE
-from musterd.staffing.adaptive.lanes import FIRST, LANES, NOTES, TFO, TUNING
+from musterd.staffing.adaptive.lanes import (
+    FIRE_AT,
+    FIRST,
+    FIRST_GAP,
+    LANES,
+    LAST_SAVED,
+    NOTES,
+    TFO,
+    USUAL_GAP,
+)
 from musterd.staffing.adaptive.step import Memory, new_desk, plan
 from musterd.staffing.adaptive.window import dump_window, empty_window, load_window, with_room
 from musterd.staffing.fixed_terms import term
 from musterd.staffing.fractions import new_fractions
 from musterd.staffing.policy import Policy
-from musterd.staffing.rosters import Rosters
+from musterd.staffing.rosters import REAL, Rosters
 from musterd_state.arrays import require
 from musterd_state.workers import Workers
 
@@ -29,6 +38,11 @@ class Adaptive(Policy):
         self._window = empty_window()
         self._course = np.zeros(1, COURSE)
         self._course["leader"] = FIRST
+
+    def start_afresh(self, slot: int) -> None:
+        super().start_afresh(slot)
+        if self._workers.rows["on_staff"][slot]:
+            self._rosters.notes[slot, [LAST_SAVED, USUAL_GAP]] = self._rosters.clock[0], FIRST_GAP
 
     def shadows(self) -> dict[str, float]:
         return {
@@ -46,13 +60,14 @@ class Adaptive(Policy):
 
     def _plan(self, job: Job, rosters: Rosters, scratch: Scratch) -> None:
         self._window = with_room(self._window, job.terms.tasks, len(job.tasks.skill))
-        memory = Memory(rosters, self._window, self._course, TUNING)
+        memory = Memory(rosters, self._window, self._course)
         plan(job, memory, *map(scratch.extra, (new_desk, new_solvers, new_fractions)))
 
     def _tenure(self, worker: Any) -> Any:
         if not worker["salary"]:
             return math.inf
-        periods = TUNING[16 : 16 + LANES] * (worker["hiring_fee"] / worker["salary"])
+        periods = FIRE_AT * (worker["hiring_fee"] / worker["salary"])
+        periods[REAL] = periods[FIRST]
         periods[TFO] = term(worker, salaried=True)
         return periods
 

@@ -1,24 +1,22 @@
 """Hiring on credit: what a freelancer would have saved by being on staff, less the salaries."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from musterd.cover.job import Job
-from musterd.staffing.adaptive.lanes import (
-    FIRST,
-    LANES,
-    LAST_CREDIT,
-    LAST_THRESHOLD,
-    booking,
-    has_room,
-    patience,
-)
-from musterd.staffing.adaptive.window import Window
+from musterd.cover.candidates import Candidates
+from musterd.cover.job import Terms
+from musterd.staffing.adaptive import lanes
+from musterd.staffing.adaptive.lanes import FIRE_AT, FIRST, HASTY, HIRE_AT, LANES, booking, patience
+from musterd.staffing.adaptive.window import LENGTH, Window
 from musterd.staffing.rosters import Rosters, seat
-from musterd_state.arrays import Floats, Ints
+from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import inner_kernel
 from musterd_state.workers import FREE, Index
+
+_HORIZON = 0.25
+"""A review looks no further back than a stretch that would have cost this share of the hiring fee."""
 
 
 class Hopefuls(NamedTuple):
@@ -31,90 +29,82 @@ class Hopefuls(NamedTuple):
 
 
 @inner_kernel
-def hire_on_credit(job: Job, rosters: Rosters, window: Window, hopefuls: Hopefuls, tuning: Floats) -> int:
-    """For the window's last entry, whose candidates are gathered. Returns how many hopefuls there were."""
-    count = _add_savings(job, rosters, window, hopefuls, tuning)
-    entry, now = window.entries[window.used[0] - 1], rosters.clock[0]
-    for lane in range(FIRST, LANES if count else 0):
-        while entry.left[lane]:
-            at = _best_hopeful(job, rosters, hopefuls, (count, lane, np.int64(entry.left[lane])), tuning)
-            if at < 0:
-                break
-            slot = hopefuls.slots[at]
-            worker = job.pool.workers[slot]
-            credit = _review(
-                job.pool, window, hopefuls.levels, (slot, lane, now + job.terms.periods), False, tuning
-            )
-            claimed = rosters.notes[slot, lane] - worker.salary * now
-            threshold = tuning[lane] * worker.hiring_fee
-            if credit <= threshold:
-                hopefuls.lanes[at] ^= 1 << lane
-            elif credit >= claimed - worker.salary * job.terms.periods - 1:
-                hopefuls.lanes[at] ^= 1 << lane
-                _review(
-                    job.pool, window, hopefuls.levels, (slot, lane, now + job.terms.periods), True, tuning
-                )
-                seat(rosters, worker, slot, lane, patience(worker, tuning[16 + lane]))
-                rosters.notes[slot, LAST_CREDIT], rosters.notes[slot, LAST_THRESHOLD] = credit, threshold
-                rosters.notes[slot, lane] = 0.0
-                continue
-            # Less than it seemed: somebody else may now be the best.
-            rosters.notes[slot, lane] = credit + worker.salary * (now + job.terms.periods)
-    return count
-
-
-@inner_kernel
-def _add_savings(job: Job, rosters: Rosters, window: Window, hopefuls: Hopefuls, tuning: Floats) -> int:
-    entry, found, savings = window.entries[window.used[0] - 1], job.found, hopefuls.savings
-    table, wanted, count = window.tables[entry.table :], 0, 0
+def add_savings(
+    terms: Terms, workers: Records, found: Candidates, rosters: Rosters, window: Window, hopefuls: Hopefuls
+) -> int:
+    """Credit the candidates for the window's last entry. Returns how many are now hopeful."""
+    entry, savings, notes = window.entries[window.used[0] - 1], hopefuls.savings, rosters.notes
+    table, wanted, count, now = window.tables[entry.table :], 0, 0, rosters.clock[0]
     for lane in range(FIRST, LANES):
         left = np.int64(entry.left[lane])
         wanted |= left
         for mask in range(1 << np.int64(entry.size)):
-            savings[mask, lane] = table[np.uint64(left)] - table[np.uint64(left & ~mask)]
-    now, periods = rosters.clock[0], job.terms.periods
+            savings[np.uint64(mask), lane] = table[np.uint64(left)] - table[np.uint64(left & ~mask)]
     for listed in found.slots[: found.sizes[0].count]:
         slot = np.uint32(listed)
-        mask, worker = found.masks[0, slot], job.pool.workers[slot]
-        if not mask & wanted or worker.away or worker.mark != FREE:
+        shared, worker, held, passed = np.uint64(found.masks[0, slot]), workers[slot], rosters.held[slot], 0
+        if not shared & np.uint64(wanted) or worker.away or worker.mark != FREE:
             continue
-        saving, credits, held, passed = savings[np.uint64(mask)], rosters.notes[slot], rosters.held[slot], 0
-        floor, paid = worker.salary * now, worker.salary * (now + periods)
+        floor, paid, fee = worker.salary * now, worker.salary * (now + terms.periods), worker.hiring_fee
         for lane in range(FIRST, LANES):
-            if not held or not held >> lane & 1:
-                credits[lane] = max(credits[lane], floor) + saving[lane]
-                passed |= np.int64(credits[lane] - paid > tuning[lane] * worker.hiring_fee) << lane
-        if passed and worker.capacity >= job.terms.weight:
+            if not held >> lane & 1:
+                credit = notes[slot, lane] = max(notes[slot, lane], floor) + savings[shared, lane]
+                passed |= np.int64(credit - paid > HIRE_AT[lane] * fee) << lane
+        if passed and worker.capacity >= terms.weight:
             hopefuls.slots[count], hopefuls.lanes[count] = slot, passed
             count += 1
     return count
 
 
 @inner_kernel
-def _best_hopeful(
-    job: Job, rosters: Rosters, hopefuls: Hopefuls, among: tuple[int, int, int], tuning: Floats
+def hire_on_credit(
+    pool: Index, masks: Ints, rosters: Rosters, window: Window, hopefuls: Hopefuls, at: tuple[int, int, float]
 ) -> int:
-    """The place of the one with the most credit to spare, of those with a skill that is left; or -1."""
-    count, lane, left = among
-    best, most = -1, -np.inf
-    for at in range(count):
-        slot = hopefuls.slots[at]
-        if hopefuls.lanes[at] >> lane & 1 and job.found.masks[0, slot] & left:
-            worker = job.pool.workers[slot]
-            spare = (
-                rosters.notes[slot, lane]
-                - worker.salary * rosters.clock[0]
-                - tuning[lane] * worker.hiring_fee
-            )
-            if spare > most:
-                best, most = at, spare
-    return best
+    """Hire the best hopeful whose credit a review bears out. Returns their slot, or -1.
+
+    `at` is how many hopefuls there are, the lane, and the clock at the end of the step.
+    """
+    count, lane, now = at
+    entry, notes = window.entries[window.used[0] - 1], rosters.notes
+    while True:
+        best, most = -1, -math.inf
+        for place in range(count):
+            slot = hopefuls.slots[place]
+            if hopefuls.lanes[place] >> lane & 1 and masks[slot] & entry.left[lane]:
+                worker = pool.workers[slot]
+                spare = notes[slot, lane] - worker.salary * now - HIRE_AT[lane] * worker.hiring_fee
+                if spare > most:
+                    best, most = place, spare
+        if best < 0:
+            return -1
+        slot = hopefuls.slots[best]
+        worker = pool.workers[slot]
+        credit = _review(pool, window, hopefuls.levels, (slot, lane, now), False)
+        threshold = HIRE_AT[lane] * worker.hiring_fee
+        stands = credit > threshold and credit - threshold >= most - 0.5
+        notes[slot, lane] = credit + worker.salary * now
+        if stands or credit <= threshold or hopefuls.lanes[best] >> (lane + LANES) & 1:
+            hopefuls.lanes[best] ^= 1 << lane
+            if credit > threshold:
+                _review(pool, window, hopefuls.levels, (slot, lane, now), True)
+                _seat(rosters, worker, slot, lane, credit)
+                return int(slot)
+        # Less than it seemed, so somebody else may be the best. If not, there is no second review to pass.
+        hopefuls.lanes[best] |= 1 << (lane + LANES)
 
 
 @inner_kernel
-def _review(
-    pool: Index, window: Window, levels: Ints, whose: tuple[int, int, float], hired: bool, tuning: Floats
-) -> float:
+def _seat(rosters: Rosters, worker: Any, slot: int, lane: int, credit: float) -> None:
+    seat(rosters, worker, slot, lane, patience(worker, FIRE_AT[lane]))
+    notes = rosters.notes[slot]
+    notes[lane] = 0.0
+    notes[lanes.LAST_CREDIT], notes[lanes.LAST_THRESHOLD] = credit, HIRE_AT[lane] * worker.hiring_fee
+    if lane == HASTY:
+        notes[lanes.LAST_SAVED], notes[lanes.USUAL_GAP] = rosters.clock[0], lanes.FIRST_GAP
+
+
+@inner_kernel
+def _review(pool: Index, window: Window, levels: Ints, whose: tuple[int, int, float], hired: bool) -> float:
     """The credit that the window bears out. If `hired`, what they would have done is struck from it."""
     slot, lane, now = whose
     worker, span, signature = pool.workers[slot], pool.skills.spans[slot], 0
@@ -122,24 +112,24 @@ def _review(
     for skill in skills:
         levels[skill.id] = skill.level
         signature |= 1 << (skill.id & 63)
-    credit, saved, booked = 0.0, 0.0, -np.inf
-    for at in range(window.used[0] - 1, max(window.used[0] - np.int64(tuning[33]), 0) - 1, -1):
+    credit, saved, booked = 0.0, 0.0, -math.inf
+    for at in range(window.used[0] - 1, max(window.used[0] - LENGTH, 0) - 1, -1):
         entry = window.entries[np.uint64(at)]
-        left = np.int64(entry.left[lane])
+        left, salaries = np.int64(entry.left[lane]), worker.salary * (now - entry.clock)
+        if not hired and saved - salaries < credit - _HORIZON * worker.hiring_fee - worker.salary:
+            break
         if not left or not entry.signature & signature:
             continue
-        salaries = worker.salary * (now - entry.clock)
-        if not hired and saved - salaries < credit - tuning[36] * worker.hiring_fee - worker.salary:
-            break
-        rest = left & ~_mask(entry, levels)
         # Going back in time, steps count downwards.
-        if rest == left or not has_room(worker, booked, -entry.step, entry.span, entry.weight):
-            continue
-        booked = booking(worker, booked, -entry.step, entry.span, entry.weight)
-        saved += window.tables[entry.table + left] - window.tables[entry.table + rest]
-        credit = max(credit, saved - salaries)
-        if hired:
-            entry.left[lane] = rest
+        rest, until = (
+            left & ~_mask(entry, levels),
+            booking(worker, booked, -entry.step, entry.span, entry.weight),
+        )
+        if rest != left and until < math.inf:
+            saved += window.tables[entry.table + left] - window.tables[entry.table + rest]
+            credit, booked = max(credit, saved - salaries), until
+            if hired:
+                entry.left[lane] = rest
     for skill in skills:
         levels[skill.id] = 0
     return credit
@@ -150,5 +140,6 @@ def _mask(entry: Any, levels: Ints) -> int:
     mask = 0
     for place in range(entry.size):
         skill = np.uint32(entry.skills[place])
-        mask |= np.int64(skill < len(levels) and levels[skill] >= entry.levels[place]) << place
+        if skill < len(levels) and levels[skill] >= entry.levels[place]:
+            mask |= 1 << place
     return mask

@@ -1,60 +1,75 @@
 """Firing on debt: a member's salaries less what they alone saved, kept as the time when it is too much."""
 
-import numpy as np
+import math
+from typing import Any, NamedTuple
 
 from musterd.cover.candidates import can_take
-from musterd.cover.job import Job
-from musterd.staffing.adaptive.lanes import booking, has_room, holds, patience
+from musterd.staffing.adaptive.lanes import GAPS, HASTY, LAST_SAVED, USUAL_GAP, booking, holds, patience
 from musterd.staffing.rosters import REAL, Rosters
-from musterd_state.arrays import Floats, Ints
+from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import inner_kernel
 from musterd_state.workers import FREE
 
 
+class Part(NamedTuple):
+    """A task, or a part of a large one, as the lanes see it."""
+
+    workers: Records
+    masks: Ints  # by slot
+    staff: Ints  # the candidates who are on some lane's roster
+    prices: Floats  # by subset of its skills: the cheapest outsourcing
+    step: float
+    span: float  # how many steps a task lasts, by Little's law
+    weight: float
+    periods: float
+
+
 @inner_kernel
-def is_free(job: Job, rosters: Rosters, slot: int, lane: int, step: float) -> bool:
-    """Whether the worker is on the lane's staff and could take the task there."""
-    worker, terms = job.pool.workers[slot], job.terms
-    if not holds(rosters, slot, lane):
-        return False
+def coverage(part: Part, rosters: Rosters, lane: int) -> tuple[int, int]:
+    """The skills that none of the lane's free members hold, and those that two or more of them hold."""
+    once = twice = 0
+    for slot in part.staff:
+        if holds(rosters, slot, lane) and _is_free(part, rosters.notes, slot, lane):
+            twice |= once & part.masks[slot]
+            once |= part.masks[slot]
+    return len(part.prices) - 1 & ~once, twice
+
+
+@inner_kernel
+def serve(part: Part, rosters: Rosters, lane: int, share: float) -> int:
+    """Let the lane's members do what they can, and put off their firing. Returns the skills left."""
+    (left, twice), done, notes = coverage(part, rosters, lane), 0, rosters.notes
+    for slot in part.staff:
+        mask, worker = part.masks[slot], part.workers[slot]
+        if holds(rosters, slot, lane) and mask & ~done and _is_free(part, notes, slot, lane):
+            done |= mask
+            if lane != REAL and worker.capacity < math.inf:
+                notes[slot, lane] = booking(worker, notes[slot, lane], part.step, part.span, part.weight)
+            if mask & ~twice and worker.salary:
+                saved = part.prices[left | mask & ~twice] - part.prices[left]
+                _pay_off(rosters, worker, (slot, lane), saved, part.periods + patience(worker, share))
+    return left
+
+
+@inner_kernel
+def _pay_off(rosters: Rosters, worker: Any, at: tuple[int, int], saved: float, longest: float) -> None:
+    (slot, lane), now, notes = at, rosters.clock[0], rosters.notes[at[0]]
+    if lane == HASTY:
+        notes[USUAL_GAP] += (now - notes[LAST_SAVED] - notes[USUAL_GAP]) / 5
+        notes[LAST_SAVED] = now
+        longest = min(longest, 1 + GAPS * notes[USUAL_GAP])
+    due = rosters.due[slot, lane] = min(rosters.due[slot, lane] + saved / worker.salary, now + longest)
+    rosters.books[lane].next_due = min(rosters.books[lane].next_due, due)
+
+
+@inner_kernel
+def _is_free(part: Part, notes: Floats, slot: int, lane: int) -> bool:
+    worker = part.workers[slot]
     if lane == REAL:
-        return can_take(worker, terms.weight)
+        return can_take(worker, part.weight)
     if worker.away or worker.mark != FREE:
         return False
-    booked = rosters.notes[slot, lane]
     return bool(
-        worker.capacity == np.inf or has_room(worker, booked, step, terms.open_tasks + 1.0, terms.weight)
+        worker.capacity == math.inf
+        or booking(worker, notes[slot, lane], part.step, part.span, part.weight) < math.inf
     )
-
-
-@inner_kernel
-def coverage(job: Job, rosters: Rosters, staff: Ints, lane: int, step: float) -> tuple[int, int]:
-    """The gathered skills that the lane's free members hold, and those that two or more of them hold."""
-    once = twice = 0
-    for slot in staff:
-        if is_free(job, rosters, slot, lane, step):
-            twice |= once & job.found.masks[0, slot]
-            once |= job.found.masks[0, slot]
-    return once, twice
-
-
-@inner_kernel
-def serve(
-    job: Job, rosters: Rosters, staff: Ints, table: Floats, at: tuple[int, float], share: float
-) -> float:
-    """Let the lane's members do what they can, and put off their firing. Returns what the rest costs."""
-    lane, step = at
-    once, twice = coverage(job, rosters, staff, lane, step)
-    left, done, terms = len(table) - 1 & ~once, 0, job.terms
-    for slot in staff:
-        mask, worker = job.found.masks[0, slot], job.pool.workers[slot]
-        if not mask & ~done or not is_free(job, rosters, slot, lane, step):
-            continue
-        done |= mask
-        if lane != REAL and worker.capacity < np.inf:
-            booked = rosters.notes[slot, lane]
-            rosters.notes[slot, lane] = booking(worker, booked, step, terms.open_tasks + 1.0, terms.weight)
-        if mask & ~twice and worker.salary:
-            due = rosters.due[slot, lane] + (table[left | mask & ~twice] - table[left]) / worker.salary
-            rosters.due[slot, lane] = min(due, rosters.clock[0] + terms.periods + patience(worker, share))
-    return table[left]  # type: ignore[no-any-return]

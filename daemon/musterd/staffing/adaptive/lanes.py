@@ -1,5 +1,6 @@
 """The rosters that `adaptive` keeps side by side, and what it notes of each worker."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,40 +8,38 @@ import numpy as np
 from musterd.staffing.rosters import Rosters
 from musterd_state.kernels import inner_kernel
 
-TFO = 1
-FIRST = 2
-"""The lanes from here on hire on credit."""
+TFO, FIRST, HASTY, LANES = 1, 2, 7, 8
+"""Lane 0 is the real one. Those from `FIRST` on hire on credit, and `FIRST` leads at the start."""
 
-TUNING = np.zeros(64)
-TUNING[0] = 0.25
-TUNING[2:10] = [0.5, 1, 0.25, 0.125, 4, 2, 0.25, 1]
-TUNING[18:26] = [0.25, 1, 0.15, 1, 0.25, 0.5, 0.5, 0.25]
-TUNING[16] = 0.25
-TUNING[32:40] = [0.5, 4096, 30, 0, 1, 0, 0, 0]
-LANES = 10
+# By lane, as shares of the hiring fee: the credit at which it hires, and the debt at which it fires.
+HIRE_AT = np.array([0, 0, 0.5, 0.75, 1, 0.0625, 4, 0.25])
+FIRE_AT = np.array([0, 0, 0.375, 0.375, 1, 1, 0.25, 0.25])
+REAL_FIRES_AT = np.array([0, 0.5, 0.375, 0.375, 0.5, 0.5, 0.25, 0.0625])
+"""By leader, and only those whom the leader does not have."""
 
-# Notes 0 and 1 are `tfo`'s. Note `lane` is that lane's: for a freelancer, the credit plus all salaries
-# since the clock began, so that it need not be touched while they are not needed; for a member, the step
-# until which they are booked.
-LAST_CREDIT, LAST_THRESHOLD = LANES, LANES + 1
-NOTES = LANES + 2
+# `HASTY` also fires when a burst has visibly ended: after so many of a member's usual gaps between savings.
+GAPS, FIRST_GAP = 7.0, 3.0
+
+# Notes 0 and 1 are `tfo`'s. Note `lane` is that lane's. For a freelancer it is the credit plus all salaries
+# since the clock began, which needs no update while they are not wanted. For a member it is the step until
+# which they are booked.
+LAST_CREDIT, LAST_THRESHOLD, LAST_SAVED, USUAL_GAP, NOTES = range(LANES, LANES + 5)
 
 
 @inner_kernel
 def patience(worker: Any, share: float) -> float:
     """The idle periods in which salaries add up to a share of the hiring fee."""
-    return share * (worker.hiring_fee / worker.salary) if worker.salary else np.inf  # type: ignore[no-any-return]
-
-
-@inner_kernel
-def has_room(worker: Any, booked: float, step: float, span: float, weight: float) -> bool:
-    """A shadow has no real tasks to count, so its bookings drain steadily: each lasts `span` steps."""
-    return bool(max(booked - step, 0.0) + span * (weight / worker.capacity) <= span * (1 + 1e-9))
+    return float(share * (worker.hiring_fee / worker.salary)) if worker.salary else math.inf
 
 
 @inner_kernel
 def booking(worker: Any, booked: float, step: float, span: float, weight: float) -> float:
-    return max(booked, step) + span * (weight / worker.capacity)  # type: ignore[no-any-return]
+    """The step until which one more task would book a shadow's member; infinite if they have no room.
+
+    A shadow has no real tasks to count. So each is taken to last `span` steps, and bookings drain steadily.
+    """
+    until = max(booked, step) + span * (weight / worker.capacity)
+    return float(until) if until - step <= span * (1 + 1e-9) else math.inf
 
 
 @inner_kernel

@@ -4,40 +4,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from musterd.cover.candidates import Tasks, can_take, gather, need_all, strike
+from musterd.cover.candidates import Candidates, Tasks, can_take, gather, need_all
 from musterd.cover.cheapest import GREEDY, Solvers, cheapest
 from musterd.cover.exact import Table, add_option, best_option, tabulate
-from musterd.cover.job import OUTSOURCE, Job, Plan
+from musterd.cover.job import Job, Plan, Terms
 from musterd.cover.problem import chosen_cost
 from musterd.cover.scratch import Scratch
-from musterd.staffing.adaptive.credits import Hopefuls, hire_on_credit
-from musterd.staffing.adaptive.debts import coverage, serve
-from musterd.staffing.adaptive.follow import choose_leader, fire_the_idle, hire_from_leader
-from musterd.staffing.adaptive.lanes import FIRST, LANES, TFO, holds, patience
+from musterd.staffing.adaptive.credits import Hopefuls, add_savings, hire_on_credit
+from musterd.staffing.adaptive.debts import Part, coverage, serve
+from musterd.staffing.adaptive.follow import choose_leader, do_as_tfo, fire_the_idle, hire_from_leader
+from musterd.staffing.adaptive.lanes import FIRE_AT, FIRST, LANES, REAL_FIRES_AT, TFO
 from musterd.staffing.adaptive.parts import Parts, cut, new_parts
-from musterd.staffing.adaptive.window import PART, Window
-from musterd.staffing.always_outsource import outsource_the_rest
+from musterd.staffing.adaptive.window import PART, Window, remember
 from musterd.staffing.fractions import Fractions
 from musterd.staffing.primal_dual import take_step
-from musterd.staffing.reasons import GUARD_HIRE
 from musterd.staffing.rosters import (
     REAL,
     Rosters,
-    hire,
     need_beyond_staff,
     offer_freelancers,
     outsource,
+    outsource_chosen,
     pay_salaries,
 )
 from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import inner_kernel, kernel
+from musterd_state.workers import Index
 
 
 class Memory(NamedTuple):
     rosters: Rosters
     window: Window
     course: Records  # one record
-    tuning: Floats
 
 
 class Desk(NamedTuple):
@@ -46,162 +44,144 @@ class Desk(NamedTuple):
     tfo_plan: Plan
     parts: Parts
     hopefuls: Hopefuls
-    staff: Ints  # the candidates who are on some lane's roster
+    staff: Ints
 
 
 def new_desk(scratch: Scratch) -> Desk:
-    slots, lanes, staff = np.zeros((3, scratch.workers), np.int64)
+    slots, lanes, staff = np.zeros((3, scratch.workers + 1), np.int64)
     hopefuls = Hopefuls(slots, lanes, np.zeros((1 << PART, LANES)), np.zeros(scratch.known_skills, np.int64))
     return Desk(scratch.new_plan(), new_parts(), hopefuls, staff)
 
 
 @kernel
 def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Fractions) -> None:
-    rosters, course, holders = memory.rosters, memory.course[0], job.pool.holders
-    for task in range(job.terms.tasks):
+    terms, rosters, course, holders = job.terms, memory.rosters, memory.course[0], job.pool.holders
+    for task in range(terms.tasks):
         gather(job.found, holders, job.tasks, task)
         desk.tfo_plan.size[0] = 0
         take_step(job, desk.tfo_plan, rosters, fractions, (task, TFO, True))
-        fire_the_idle(job, rosters, course.leader, task, memory.tuning)
-        whole = job.found.sizes[0].skills <= PART
-        count = min(job.found.sizes[0].skills, 1)
+        fire_the_idle(job, rosters, course.leader, task)
+        whole, parts, left = job.found.sizes[0].skills <= PART, min(job.found.sizes[0].skills, 1), 0
         if not whole:
             need_all(job.problem, job.found)
             offer_freelancers(job)
-            cheapest(job.problem, solvers, job.terms.budget)
+            cheapest(job.problem, solvers, terms.budget)
             course.never_hire += chosen_cost(job.problem)
-            count = cut(job, task, desk.parts)
-        left = 0
-        for part in range(count):
-            tasks, at = (job.tasks, task) if whole else (desk.parts.tasks, part)
+            parts = cut(job, task, desk.parts)
+        for number in range(parts):
+            tasks, which = (job.tasks, task) if whole else (desk.parts.tasks, number)
             if not whole:
-                gather(job.found, holders, tasks, at)
-            table, staff = _tabulate(
-                job, memory, desk, solvers.table, np.inf if whole else desk.parts.fees[part]
+                gather(job.found, holders, tasks, which)
+            prices, staff = _tabulate(terms, job.pool.workers, job.found, rosters, solvers.table, desk.staff)
+            if whole:
+                course.never_hire += prices[-1]
+            else:
+                _cap(prices, desk.parts.fees[number])
+            step, span = float(terms.step + task), terms.open_tasks + 1.0
+            part = Part(
+                job.pool.workers, job.found.masks[0], staff, prices, step, span, terms.weight, terms.periods
             )
-            course.never_hire += table[-1] if whole else 0.0
-            _remember(job, memory.window, tasks, (at, task), table, rosters.clock[0])
-            left = _learn(job, memory, desk, table, (task, staff))
+            part = _let_shadows_hire(terms, job.pool, job.found, memory, desk, part, (tasks, which))
+            left = _let_all_serve(job.plan, part, rosters, task, course.leader)
         if not whole:
             gather(job.found, holders, job.tasks, task)
         if course.leader == TFO:
-            _do_as_tfo(job, memory, desk.tfo_plan, task)
-        elif whole and job.terms.budget != GREEDY:
-            _outsource_by_table(job, rosters, solvers.table, task, left)
-        else:
-            outsource_the_rest(job, rosters, solvers, task)
-        pay_salaries(rosters, job.terms.periods)
-        choose_leader(rosters, course, job.terms.typical_hiring_fee, memory.tuning)
+            do_as_tfo(job, rosters, desk.tfo_plan, task)
+        elif whole and terms.budget != GREEDY:
+            _outsource_by_table(job.plan, job.pool.workers, rosters, solvers.table, (task, left))
+        elif need_beyond_staff(job, rosters, REAL):
+            offer_freelancers(job)
+            cheapest(job.problem, solvers, terms.budget)
+            outsource_chosen(job, rosters, task)
+        pay_salaries(rosters, terms.periods)
+        choose_leader(rosters.books, course, terms.typical_hiring_fee)
 
 
 @inner_kernel
-def _tabulate(job: Job, memory: Memory, desk: Desk, table: Table, most: float) -> tuple[Floats, int]:
-    """The price of each subset of the gathered skills, and how many are listed in `desk.staff`."""
-    found, staff = job.found, 0
-    table.size[0] = 0
+def _tabulate(
+    terms: Terms, workers: Records, found: Candidates, rosters: Rosters, table: Table, staff: Ints
+) -> tuple[Floats, Ints]:
+    """The price of each subset of the gathered skills, and the candidates on a roster other than `tfo`'s."""
+    count = table.size[0] = 0
     for listed in found.slots[: found.sizes[0].count]:
         slot = np.uint32(listed)
-        if can_take(job.pool.workers[slot], job.terms.weight):
-            add_option(table, found.masks[0, slot], job.pool.workers[slot].outsourcing_fee, listed)
-        desk.staff[np.uint64(staff)] = listed
-        staff += (memory.rosters.held[slot] & ~(1 << TFO)) != 0
+        if can_take(workers[slot], terms.weight):
+            add_option(table, found.masks[0, slot], workers[slot].outsourcing_fee, listed)
+        staff[np.uint64(count)] = listed
+        count += (rosters.held[slot] & ~(1 << TFO)) != 0
     tabulate(table, found.sizes[0].skills)
-    prices = table.cost[: 1 << found.sizes[0].skills]
-    # One freelancer whose skills fill several parts is still paid only once.
+    return table.cost[: 1 << found.sizes[0].skills], staff[:count]
+
+
+@inner_kernel
+def _cap(prices: Floats, most: float) -> None:
+    """One freelancer whose skills fill several parts is still paid only once."""
     share = most / prices[-1]
     if share < 0.999:
         for subset in range(len(prices)):
             prices[subset] *= share
-    return prices, staff
 
 
 @inner_kernel
-def _remember(job: Job, window: Window, tasks: Tasks, at: tuple[int, int], table: Floats, now: float) -> None:
-    """Write the next entry. It counts only once `used` is raised."""
-    entry, (which, task) = window.entries[window.used[0]], at
-    entry.clock, entry.step, entry.table = now, job.terms.step + task, window.used[1]
-    entry.span, entry.weight = job.terms.open_tasks + 1, job.terms.weight
-    entry.size, entry.signature = job.found.sizes[0].skills, 0
-    for place in range(PART):
-        entry.skills[place] = entry.levels[place] = 0
-    for place in range(entry.size):
-        entry.skills[place] = tasks.skill[tasks.start[which] + place]
-        entry.levels[place] = tasks.level[tasks.start[which] + place]
-        entry.signature |= 1 << (entry.skills[place] & 63)
-    kept = window.tables[window.used[1] :]
-    for subset in range(len(table)):
-        kept[subset] = table[subset]
-
-
-@inner_kernel
-def _learn(job: Job, memory: Memory, desk: Desk, table: Floats, at: tuple[int, int]) -> int:
-    """Returns the skills that the real staff lack."""
-    rosters, window, tuning, leader = memory.rosters, memory.window, memory.tuning, memory.course[0].leader
-    task, count = at
-    step, everything, entry = float(job.terms.step + task), len(table) - 1, window.entries[window.used[0]]
-    lacking = 0
+def _let_shadows_hire(
+    terms: Terms,
+    pool: Index,
+    found: Candidates,
+    memory: Memory,
+    desk: Desk,
+    part: Part,
+    at: tuple[Tasks, int],
+) -> Part:
+    """Returns the part with the new members among its staff."""
+    rosters, window, lacking, count = memory.rosters, memory.window, 0, len(part.staff)
+    entry = window.entries[window.used[0]]
     for lane in range(FIRST, LANES):
-        entry.left[lane] = everything & ~coverage(job, rosters, desk.staff[:count], lane, step)[0]
+        entry.left[lane] = coverage(part, rosters, lane)[0]
         lacking |= entry.left[lane]
-    if lacking:
-        window.used[0] += 1
-        window.used[1] += len(table)
-        for slot in desk.hopefuls.slots[: hire_on_credit(job, rosters, window, desk.hopefuls, tuning)]:
-            if holds_only_since_now(rosters, desk.staff[:count], slot):
+    if not lacking:
+        return part
+    remember(window, at[0], at[1], part.prices, (rosters.clock[0], part.step, part.span, part.weight))
+    hopefuls, now = add_savings(terms, pool.workers, found, rosters, window, desk.hopefuls), rosters.clock[0]
+    for lane in range(FIRST, LANES if hopefuls else 0):
+        slot = 0
+        while slot >= 0:
+            slot = hire_on_credit(
+                pool, part.masks, rosters, window, desk.hopefuls, (hopefuls, lane, now + terms.periods)
+            )
+            if slot >= 0 and rosters.held[slot] & ~(1 << TFO) == 1 << lane:
                 desk.staff[count] = slot
                 count += 1
-    staff = desk.staff[:count]
+    return Part(
+        part.workers,
+        part.masks,
+        desk.staff[:count],
+        part.prices,
+        part.step,
+        part.span,
+        part.weight,
+        part.periods,
+    )
+
+
+@inner_kernel
+def _let_all_serve(plan: Plan, part: Part, rosters: Rosters, task: int, leader: int) -> int:
+    """Returns the skills that the real staff lack."""
     for lane in range(FIRST, LANES):
-        rosters.books[lane].cost += serve(job, rosters, staff, table, (lane, step), tuning[16 + lane])
-    left = everything & ~coverage(job, rosters, staff, REAL, step)[0]
+        rosters.books[lane].cost += part.prices[serve(part, rosters, lane, FIRE_AT[lane])]
     if leader != TFO:
-        left = hire_from_leader(job, rosters, staff, table, (task, leader, left), tuning)
-    serve(job, rosters, staff, table, (REAL, step), tuning[16])
-    return left
+        hire_from_leader(plan, part, rosters, task, leader)
+    return serve(part, rosters, REAL, REAL_FIRES_AT[leader])
 
 
 @inner_kernel
-def holds_only_since_now(rosters: Rosters, staff: Ints, slot: int) -> bool:
-    if not rosters.held[slot] >> FIRST:
-        return False
-    for listed in staff:  # noqa: SIM110
-        if listed == slot:
-            return False
-    return True
-
-
-@inner_kernel
-def _outsource_by_table(job: Job, rosters: Rosters, table: Table, task: int, left: int) -> None:
+def _outsource_by_table(
+    plan: Plan, workers: Records, rosters: Rosters, table: Table, at: tuple[int, int]
+) -> None:
+    task, left = at
     while left:
-        at = best_option(table, left)
-        if at < 0:
+        place = best_option(table, left)
+        if place < 0:
             break
-        slot = table.options[at].source
-        outsource(job.plan, rosters, job.pool.workers[slot], (task, slot, REAL))
-        left &= ~table.options[at].mask
-
-
-@inner_kernel
-def _do_as_tfo(job: Job, memory: Memory, tfo_plan: Plan, task: int) -> None:
-    """Hire those of its staff whom the task needs, and outsource to its freelancers."""
-    rosters, found, need = memory.rosters, job.found, job.problem.need
-    if not need_beyond_staff(job, rosters, REAL):
-        return
-    for slot in found.slots[: found.sizes[0].count]:
-        worker, useful = job.pool.workers[slot], 0
-        for word in range(found.sizes[0].words):
-            useful |= found.masks[word, slot] & need[word]
-        if useful and holds(rosters, slot, TFO) and can_take(worker, job.terms.weight):
-            why = (GUARD_HIRE, rosters.books[REAL].cost, rosters.books[TFO].cost)
-            hire(
-                job.plan,
-                rosters,
-                worker,
-                (task, np.int64(slot), REAL),
-                patience(worker, memory.tuning[16]),
-                why,
-            )
-            strike(need, found, slot)
-    for move in tfo_plan.moves[: tfo_plan.size[0]]:
-        if move.kind == OUTSOURCE and not holds(rosters, move.worker, REAL):
-            outsource(job.plan, rosters, job.pool.workers[move.worker], (task, move.worker, REAL))
+        slot = table.options[place].source
+        outsource(plan, rosters, workers[slot], (task, slot, REAL))
+        left &= ~table.options[place].mask

@@ -4,13 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from musterd.cover.candidates import Tasks
 from musterd.staffing.adaptive.lanes import LANES
 from musterd_state.arrays import Floats, Ints, Records, dump_array, load_array, records, require
+from musterd_state.kernels import inner_kernel
 
 PART = 8
 """The most skills in an entry. A larger task makes several."""
 
-LENGTH = 4096
+LENGTH = 1024
 
 ENTRY = records(
     signature="i8",  # a bit for each skill's number modulo 64: most entries are passed over by it alone
@@ -75,3 +77,21 @@ def _cut(window: Window, more_entries: int, more_tables: int) -> Window:
     entries[: len(live)], tables[:size] = live, window.tables[start:used_tables]
     entries["table"][: len(live)] -= start
     return Window(np.array([len(live), size]), entries, tables)
+
+
+@inner_kernel
+def remember(
+    window: Window, tasks: Tasks, task: int, prices: Floats, when: tuple[float, float, float, float]
+) -> None:
+    """Complete the next entry, whose `left` is filled. `when` is its clock, step, span and weight."""
+    entry, first = window.entries[window.used[0]], tasks.start[task]
+    entry.clock, entry.step, entry.span, entry.weight = when
+    entry.size, entry.table, entry.signature = tasks.start[task + 1] - first, window.used[1], 0
+    for place in range(entry.size):
+        entry.skills[place], entry.levels[place] = tasks.skill[first + place], tasks.level[first + place]
+        entry.signature |= 1 << (entry.skills[place] & 63)
+    kept = window.tables[window.used[1] :]
+    for subset in range(len(prices)):
+        kept[subset] = prices[subset]
+    window.used[0] += 1
+    window.used[1] += len(prices)
