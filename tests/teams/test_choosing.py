@@ -21,7 +21,10 @@ RULES = {
     "degrees": {"team": "social", "social": SocialSettings(cost="degrees")},
     "quality": {"team": "quality", "quality": QualitySettings(history=3, trial_share=0.3)},
     "sampled": {"team": "quality", "quality": QualitySettings(production="ces", ces_power=0.5)},
-    "priced": {"team": "quality", "quality": QualitySettings(production="total", cost="quadratic", price=0.2)},
+    "priced": {
+        "team": "quality",
+        "quality": QualitySettings(production="total", cost="quadratic", price=0.2),
+    },
 }
 
 
@@ -43,7 +46,9 @@ def life_of_a_pool(seed, settings):
     ids, skills = [f"w{number}" for number in range(14)], list("abcdef")
 
     def worker(name):
-        return Worker(name, rng.sample(skills, rng.randint(1, 3)), rng.randint(1, 9), 6, 0.2, 2 + len(name) % 2 * 7)
+        return Worker(
+            name, rng.sample(skills, rng.randint(1, 3)), rng.randint(1, 9), 6, 0.2, 2 + len(name) % 2 * 7
+        )
 
     def task(name):
         needs = rng.sample(skills, 3)
@@ -73,7 +78,9 @@ def test_batches_and_restores_change_no_byte_and_nobody_is_there_for_no_skill(ru
     events, records, snapshot = life_of_a_pool(f"{rule} {staffing}", settings)
     engine, again = Engine(settings), []
     for start in range(0, len(events), 17):
-        again += [record for record in engine.apply(events[start : start + 17]) if isinstance(record, Assignment)]
+        again += [
+            record for record in engine.apply(events[start : start + 17]) if isinstance(record, Assignment)
+        ]
         engine = Engine.restore(engine.snapshot())
     assert (encode(again), engine.snapshot()) == (encode(records), snapshot)
     assert sum(record.status == "assigned" for record in records) > 10
@@ -119,20 +126,28 @@ def test_social_finds_a_second_person_and_a_stand_in_near_the_others():
     links = [Link("a", "d", 1), Link("a", "c", 2), Link("a", "b", 9)]
     task = Task("t", ["x", "y"], headcount={"x": 2})
     events = [*people(a="xy", b="x", c="x", d="x"), *links, task, TaskDeclined("t", "d")]
-    assert [set(duties(record)) for record in decide(events, "social", keep_open=True)] == [{"a", "d"}, {"a", "c"}]
+    assert [set(duties(record)) for record in decide(events, "social", keep_open=True)] == [
+        {"a", "d"},
+        {"a", "c"},
+    ]
 
 
 def test_social_leaves_out_an_optional_skill_that_is_not_worth_the_distance():
     wishes = [SocialWishes(importance={"y": worth}) for worth in (1, 0.001)]
     tasks = [Task(str(n), ["x", "y"], optional=["y"], social=wish) for n, wish in enumerate(wishes)]
     records = decide([*people(a="x", b="y"), Link("a", "b"), *tasks], "social")
-    assert [(record.status, record.uncovered) for record in records] == [("assigned", []), ("assigned", ["y"])]
+    assert [(record.status, record.uncovered) for record in records] == [
+        ("assigned", []),
+        ("assigned", ["y"]),
+    ]
 
 
 def test_degrees_draw_in_no_more_people_than_the_task_has_skills():
     workers = people(a="xy", b="xy", c="xy", d="xy")
     links = [Link(a, b) for a, b in ("ab", "ac", "ad", "bc", "bd", "cd", "ce", "de")]
-    (record,) = decide([*workers, *links, Task("t", ["x", "y"])], "social", social=SocialSettings(cost="degrees"))
+    (record,) = decide(
+        [*workers, *links, Task("t", ["x", "y"])], "social", social=SocialSettings(cost="degrees")
+    )
     assert set(duties(record)) == {"c", "d"}
 
 
@@ -148,7 +163,11 @@ def test_quality_learns_from_task_done_and_forgets_past_its_history():
     for name in "12":
         events += [Task(name, ["x"]), TaskDone(name, {"a": 1})]
     records = decide([*events, Task("3", ["x"])], "quality", quality=settings)
-    assert [(*duties(record), record.figures["utility"]) for record in records] == [("a", 90), ("a", 45.5), ("b", 5)]
+    assert [(*duties(record), record.figures["utility"]) for record in records] == [
+        ("a", 90),
+        ("a", 45.5),
+        ("b", 5),
+    ]
 
 
 def test_quality_adds_a_second_shot_only_among_those_with_a_skill_of_the_task():

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,7 +22,7 @@ def _names(flag: str, words: str) -> Any:
     return typer.Option(flag, metavar="A,B", help=words, rich_help_panel=_TASK)
 
 
-Tasks = Annotated[Path | None, typer.Argument(metavar="[TASKS]", help="A file of tasks, each planned alone.")]
+Tasks = Annotated[Path | None, typer.Argument(metavar="TASKS", help="A file of tasks, each planned alone.")]
 Skills = Annotated[list[str] | None, _names("--skills", "Must-have skills. Name one twice for two people.")]
 Optional = Annotated[list[str] | None, _names("--optional", "Should-have skills.")]
 Include = Annotated[list[str] | None, _names("--include", "Workers who must be on the team.")]
@@ -49,18 +49,17 @@ def requested(path: Path | None, reading: "Reading", **flags: list[str] | None) 
     counts = Counter(map(skill_key, named.get("skills", ())))
     headcount = {skill: count for skill, count in counts.items() if count > 1}
     try:
-        task = Decoder().convert({"id": "task", "skills": [], "headcount": headcount, **named})
+        task = Decoder().convert({"id": "request", "skills": [], "headcount": headcount, **named})
     except BadEvent as error:
         raise UsageError(error.reason) from None
     assert isinstance(task, Task)
     return [task]
 
 
-def report(proposals: "Iterable[Proposal]", as_json: bool) -> None:
+def report(made: "Sequence[Proposal]", as_json: bool) -> None:
     """Exits with 1 if every task is impossible, and with 3 if some are."""
     import msgspec
 
-    made = list(proposals)
     if as_json:
         typer.echo(msgspec.json.format(msgspec.json.encode({"teams": made})))
     elif tables := ["\n".join(_lines(proposal)) for proposal in made if not proposal.impossible]:

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from musterd.planning import highs
 from musterd.planning.opening import Opening
+from musterd.planning.skills import Lists
 from musterd_schemas.errors import MusterdError
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.values import skill_key
 
-_BRANCH_NODES = 10_000
+_SOLVER_CHECKS = 2_000
 
 
 class Impossible(MusterdError):
@@ -99,23 +101,18 @@ class Roll:
 
 def smallest_team(opening: Opening) -> list[int]:
     """Settles whether the cap can be kept, where a heuristic could not. Raises Impossible if not."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import csc_array
-
-    count = len(opening.people)
-    has = csc_array((np.ones(len(opening.held)), opening.held, opening.start), (len(opening.skills), count))
-    found = milp(
-        np.ones(count),
-        integrality=np.ones(count),
-        bounds=Bounds(np.arange(count) < opening.fixed, 1),
-        constraints=LinearConstraint(has, opening.seats * opening.required),
-        options={"node_limit": _BRANCH_NODES},
-    )
-    team = [int(person) for person in np.flatnonzero(found.x > 0.5)] if found.x is not None else []
-    if team and len(team) <= opening.cap:
+    count, wanted = len(opening.people), opening.unfilled(range(opening.fixed)) * opening.required
+    solver = highs.new_solver(wanted.astype(float), np.full(len(wanted), np.inf))
+    is_free = np.arange(count) >= opening.fixed
+    highs.add_columns(solver, np.ones(count), is_free.astype(float), Lists(opening.start, opening.held))
+    highs.make_whole(solver, _SOLVER_CHECKS)
+    solver.run()
+    added = np.flatnonzero(np.array(solver.getSolution().col_value) > 0.5)
+    team = [*range(opening.fixed), *added.tolist()]
+    if len(team) <= opening.cap and opening.is_met_by(team):
         return team
     included = " with the included workers" if opening.fixed else ""
-    if found.success:
+    if highs.is_optimal(solver):
         raise Impossible(
             f"the team is capped at {opening.cap}, but the must-have skills take {len(team)} people"
             f"{included}: raise the cap, or make some skills optional"

@@ -64,7 +64,7 @@ def gather(scores: Sequence[Sequence[float]], line: float | None = None) -> Hist
 
 def _rounded(values: Floats, digits: int, line: float | None) -> Floats:
     unit = 10.0 ** (np.floor(np.log10(np.maximum(values, 1e-6))) + 1 - digits)
-    near = np.round(values / unit) * unit
+    near: Floats = np.round(values / unit) * unit
     if line is None:
         return near
     return np.where(values >= line, np.maximum(near, line), np.minimum(near, np.nextafter(line, 0)))

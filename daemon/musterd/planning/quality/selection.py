@@ -106,7 +106,9 @@ def _test_scores(histories: Histories, settings: QualitySettings, key: int) -> F
 class _Draft:
     """A team as it grows."""
 
-    def __init__(self, opening: Opening, settings: QualitySettings, utility: Utility, tests: Floats | None) -> None:
+    def __init__(
+        self, opening: Opening, settings: QualitySettings, utility: Utility, tests: Floats | None
+    ) -> None:
         self.utility = utility
         self.team: list[int] = []
         self.gains: list[float] = []

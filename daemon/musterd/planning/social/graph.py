@@ -165,7 +165,7 @@ def _spread(graph: Graph, source: int, reached: Floats) -> None:
                 reached[other] = through
                 # Nobody is reached by way of someone with a single link.
                 if start[other + 1] - start[other] > 1:
-                    size = _push(keys, nodes, size, through, other)
+                    size = _push(keys, nodes, size, through, int(other))
 
 
 @inner_kernel

@@ -38,18 +38,17 @@ def command(
     """
     from msgspec.structs import replace
 
+    from musterd.cli.workforce import one_workforce
     from musterd.planning.roll import Roll
     from musterd.planning.social.propose import propose
     from musterd_schemas.config import load_settings
-    from musterd_schemas.events import Worker
     from musterd_schemas.files import read_workforce
     from musterd_schemas.social import Link, SocialWishes
+    from musterd_state.kernels import marker
     from musterd_state.links import Links
 
     flags = {"social.cost": cost, "social.method": method, "max_team_size": max_team_size, "seed": seed}
     settings = load_settings(config, flags, pairs).pool
-    if workers is None:
-        raise UsageError("there is nobody to choose from: give --workers FILE")
     if not (tasks or skills or optional):
         raise UsageError("there is nothing to staff: give a file of tasks, or --skills")
     if leader and "leader" not in settings.social.cost:
@@ -63,7 +62,7 @@ def command(
         wishes = task.social or SocialWishes()
         task.social = replace(wishes, leader=wishes.leader or leader)
     events = read_workforce(workers, links, None, reading)
-    roll, graph = Roll(event for event in events if isinstance(event, Worker)), Links()
+    roll, graph = Roll(one_workforce([*events, *(wanted if tasks else ())])), Links()
     try:
         for event in events:
             if isinstance(event, Link):
@@ -72,4 +71,10 @@ def command(
         raise UsageError(f"{links}: {error.reason}") from None
     if graph.nodes and not any(node in roll for node in graph.nodes):
         raise UsageError(f"no id in {links} is a worker's in {workers}: use the same ids in both")
-    proposals.report(propose(wanted, roll, graph, settings), as_json)
+    compiled = marker(propose.__module__)
+    if not (compiled and compiled.exists()):
+        typer.echo("musterd: compiling the kernels; this happens once, and takes up to a minute", err=True)
+    made = list(propose(wanted, roll, graph, settings))
+    if compiled and any(not each.impossible for each in made):
+        compiled.touch()
+    proposals.report(made, as_json)

@@ -40,6 +40,7 @@ def command(
 
     Example: musterd plan select --scores scores.csv --production best-shot --size 3
     """
+    from musterd.cli.workforce import one_workforce
     from musterd.planning.quality.propose import propose
     from musterd.planning.roll import Roll
     from musterd_schemas.config import load_settings
@@ -67,8 +68,11 @@ def command(
     for event in events:
         if isinstance(event, Score):
             past.add(event.worker, event.score, settings.quality.history)
-    everyone = (event for event in events if isinstance(event, Worker))
-    roll = Roll(everyone if workers else (Worker(worker, []) for worker in past.histories))
+    if workers is None and not past.histories:
+        raise UsageError(f"{scores} has no scores, so there is nobody to choose from: give --workers FILE")
+    if workers is None:
+        events += [Worker(worker, [], pool=events[0].pool) for worker in past.histories]
+    roll = Roll(one_workforce([*events, *(wanted if tasks else ())]))
     if past.histories and not any(worker in roll for worker in past.histories):
         raise UsageError(f"no id in {scores} is a worker's in {workers}: use the same ids in both")
-    proposals.report(propose(wanted, roll, past, settings), as_json)
+    proposals.report(list(propose(wanted, roll, past, settings)), as_json)
