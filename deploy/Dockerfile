@@ -24,7 +24,7 @@ WORKDIR /var/lib/musterd
 USER 10001:10001
 EXPOSE 9464
 
-HEALTHCHECK --start-period=120s \
+HEALTHCHECK --start-period=30s \
     CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 9464); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
 ENTRYPOINT ["musterd"]
 CMD ["run"]

@@ -41,7 +41,7 @@ spec:
         app.kubernetes.io/name: musterd
     spec:
       automountServiceAccountToken: false
-      # A service named musterd-anything would add MUSTERD_* variables, which are read as settings.
+      # A service named musterd-anything would add MUSTERD_* variables, which could pass for settings.
       enableServiceLinks: false
       terminationGracePeriodSeconds: 60
       securityContext:
@@ -65,12 +65,12 @@ spec:
             - secretRef: {name: musterd, optional: true}
           ports:
             - {name: http, containerPort: 9464}
-          # The first start on a volume compiles the kernels.
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 5
             timeoutSeconds: 5
-            failureThreshold: 60
+            failureThreshold: 12
+          # It passes while kernels compile and while state is restored.
           livenessProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 20

@@ -13,6 +13,7 @@ from tests.observe.watched import get, watched
 def test_health_fails_while_the_loop_stands_still_and_readiness_with_it():
     with watched(stall_seconds=3600) as daemon:
         daemon.take()
+        daemon.monitor.beat()
         assert (daemon.json("/healthz")[0], daemon.json("/readyz")[0]) == (200, 200)
         daemon.monitor.stall_seconds = 0.5
         time.sleep(0.6)
@@ -21,6 +22,12 @@ def test_health_fails_while_the_loop_stands_still_and_readiness_with_it():
             assert (code, report["status"]) == (503, "stalled")
         daemon.monitor.beat()
         assert daemon.monitor.is_healthy()
+
+
+def test_a_daemon_that_is_still_compiling_is_healthy_but_not_ready():
+    with watched(stall_seconds=0.001) as daemon:
+        time.sleep(0.01)
+        assert (daemon.json("/healthz")[0], daemon.json("/readyz")[0]) == (200, 503)
 
 
 def test_readiness_reports_how_far_a_restore_has_come(daemon):

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 DECISION_BUCKETS = (1e-6, 3e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 0.1, 1.0)
 RECENT = 200
+# The loop's first turn comes after the kernels are compiled, which a throttled machine takes minutes over.
+_START_SECONDS = 600
 
 
 class Monitor:
@@ -42,7 +44,7 @@ class Monitor:
         self.wanted: dict[tuple[int, str], None] = {}
         """Pools whose detail a status page asks for. The loop answers in `details`."""
         self.details: dict[tuple[int, str], Detail] = {}
-        self._beat = time.monotonic()
+        self._beat = time.monotonic() + _START_SECONDS
         self._ready = False
         self._turn = 0
         self._for_totals = Allowance(share=0.01, burst=0.005)
@@ -123,7 +125,7 @@ class Monitor:
         self.recoveries[cause] += 1
 
     def idle_seconds(self) -> float:
-        return time.monotonic() - self._beat
+        return max(time.monotonic() - self._beat, 0.0)
 
     def is_healthy(self) -> bool:
         return self.idle_seconds() <= self.stall_seconds

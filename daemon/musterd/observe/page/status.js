@@ -43,7 +43,7 @@ function notices({ status, partitions, pool, pool_count }) {
   if (restoring.length) return [["Restoring state. Records caught up: ", progress(done, total)]];
   if (pool) return [];
   if (pool_count) return [`This daemon holds no pool named “${chosenPool()}”. Choose one below.`];
-  if (status === "waiting") return ["The daemon is starting, or waiting for its broker."];
+  if (status === "waiting") return ["The daemon is starting: compiling its kernels, or waiting for its broker."];
   if (!partitions.length) return ["This daemon holds no partition. It stands by to take over from another."];
   const send = html("code", "", "musterd send");
   return [["No pools yet. Send workers, then tasks: with ", send, " on Kafka, else to the daemon's events file or standard input."]];
