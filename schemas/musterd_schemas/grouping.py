@@ -10,6 +10,8 @@ from musterd_schemas.values import Amount, Duration, Name
 
 PROJECTS_PER_BATCH = 10_000
 TEAMS_PER_BATCH = 20_000
+ENTRIES_PER_BATCH = 500_000
+"""Members and skills, over all the teams of a batch."""
 
 Method = Literal["best", "approx-tg", "greedy", "greedy+", "random"]
 Compatibility = Literal["none", "connected", "diameter"]

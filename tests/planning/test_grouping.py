@@ -252,6 +252,20 @@ def test_a_batch_that_could_have_too_many_teams_is_refused():
     )
 
 
+def test_a_grouping_too_large_to_publish_is_refused():
+    skills = [f"s{n}" for n in range(999)]
+
+    def teams(capacity):
+        projects = [Project(id="p", skills=skills, profit=1, capacity=capacity)]
+        return group(
+            Problem([Person("w", set(skills), 999, 0)], projects, Links(), GroupingSettings()), 0
+        ).teams
+
+    assert len(teams(500)) == 500
+    with pytest.raises(BadEvent, match="limit of 500,000 members and skills"):
+        teams(501)
+
+
 def test_on_a_marketplace_the_default_beats_the_baselines_and_nears_its_bound():
     workers, tasks = marketplace.generate(tasks=80, workers=300)
     people = [Person(w.id, {skill.casefold() for skill in w.skills}, 1, 0) for w in workers]

@@ -7,6 +7,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from musterd_schemas.events import Worker
+from musterd_schemas.values import skill_key
+
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Key = TypeVar("Key", str, tuple[str, float])
@@ -33,6 +36,13 @@ class Bound(NamedTuple):
 
     value: float
     settled: bool
+
+
+def levels_of(worker: Worker) -> dict[str, float]:
+    """By skill key. A skill at level 0 is not held."""
+    levels = dict.fromkeys(map(skill_key, worker.skills), 1.0)
+    levels |= {skill_key(skill): level for skill, level in (worker.levels or {}).items()}
+    return {key: level for key, level in levels.items() if key and level}
 
 
 def pack(lists: Sequence[Sequence[int]]) -> Lists:

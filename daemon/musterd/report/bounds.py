@@ -14,7 +14,7 @@ import numpy as np
 
 from musterd.planning.balance import load_bound
 from musterd.planning.hindsight import Fees, cost_bound
-from musterd.planning.skills import Bound, Skills, number_skills
+from musterd.planning.skills import Bound, Skills, levels_of, number_skills
 from musterd.report.runs import Run, TaskKey
 from musterd_schemas import events as kinds
 from musterd_schemas import limits
@@ -105,7 +105,7 @@ class Stream:
         salary = rate * self._factors[1] if worker.salary is None else worker.salary
         amounts = rate, hiring * (not worker.on_staff), salary * (not self._timed)
         fees = tuple(millionths(min(amount, limits.AMOUNT)) / MILLION for amount in amounts)
-        skills = set(map(_key, [*worker.skills, *(worker.levels or ())]))
+        skills = set(levels_of(worker))
         if earlier := workers.get(worker.id):
             skills, fees = skills | earlier.skills, tuple(map(min, fees, earlier.fees))
         workers[worker.id] = _AtBest(skills, fees)

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Struct
 
 from musterd.planning.balance import balance
-from musterd.planning.skills import number_skills, one, owners
+from musterd.planning.skills import levels_of, number_skills, one, owners
 from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import MusterdError
 from musterd_schemas.events import Task, Worker
@@ -101,11 +101,8 @@ def _needs(task: Task) -> dict[_Need, str]:
 
 
 def _held(worker: Worker, asked: dict[str, set[float]]) -> set[_Need]:
-    levels = dict.fromkeys(map(skill_key, worker.skills), 1.0)
-    levels |= {skill_key(skill): level for skill, level in (worker.levels or {}).items()}
-    return {
-        (key, least) for key, level in levels.items() for least in asked.get(key, ()) if 0 < level >= least
-    }
+    levels = levels_of(worker).items()
+    return {(key, least) for key, level in levels for least in asked.get(key, ()) if level >= least}
 
 
 def _notes(workers: Sequence[Worker], tasks: Sequence[Task], settled: bool) -> list[str]:

@@ -10,7 +10,7 @@ from musterd.planning.grouping.problem import Person, Problem, Room, Steps, Team
 from musterd.planning.grouping.program import Program
 from musterd.planning.grouping.rounding import approx_tg
 from musterd_schemas.errors import BadEvent
-from musterd_schemas.grouping import TEAMS_PER_BATCH, Method
+from musterd_schemas.grouping import ENTRIES_PER_BATCH, TEAMS_PER_BATCH, Method
 
 __all__ = ["Grouping", "Obstacle", "Person", "Problem", "Team", "group"]
 
@@ -29,13 +29,8 @@ class Grouping(NamedTuple):
 
 
 def group(problem: Problem, seed: int) -> Grouping:
-    """Raises BadEvent where the answer could have too many teams."""
-    if min(sum(problem.capacities), sum(problem.limits)) > TEAMS_PER_BATCH:
-        raise BadEvent(
-            "limit",
-            f"the projects could take more than the limit of {TEAMS_PER_BATCH:,} teams: "
-            "give them a lower `capacity`, or split the batch",
-        )
+    """Raises BadEvent where the answer could be too large to publish."""
+    _within(TEAMS_PER_BATCH, "teams", min(sum(problem.capacities), sum(problem.limits)))
     method = problem.settings.method
     stages: list[Steps] = []
 
@@ -63,11 +58,22 @@ def group(problem: Problem, seed: int) -> Grouping:
             teams = _improved(program, teams, stage(), stage())
         found["best"] = _cheaper(problem, teams, stage())
     teams = sorted(found[method])
+    entries = sum(len(team.members) + len(problem.skills[team.project]) for team in teams)
+    _within(ENTRIES_PER_BATCH, "members and skills in all", entries)
     without = sorted(set(range(len(problem.profits))).difference(team.project for team in teams))
     profits = {name: problem.total(grouping) for name, grouping in found.items()}
     cut_short = not all(stages) and profits[method] != bound
     obstacles = Obstacles(problem, Room(problem, teams), cut_short, stage())
     return Grouping(teams, profits, bound, {project: obstacles.of(project) for project in without}, cut_short)
+
+
+def _within(limit: int, what: str, count: int) -> None:
+    if count > limit:
+        raise BadEvent(
+            "limit",
+            f"the projects could take more than the limit of {limit:,} {what}: "
+            "give them a lower `capacity`, or split the batch",
+        )
 
 
 def _improved(program: Program, teams: list[Team], diving: Steps, filling: Steps) -> list[Team]:

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from musterd.planning.grouping import Person, Problem, Team, group
 from musterd.planning.grouping.obstacles import Code
+from musterd.planning.skills import levels_of
 from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Worker
@@ -61,11 +62,9 @@ def people_of(workers: Iterable[Worker], settings: GroupingSettings) -> list[Per
     """As they would be in a new pool."""
     people = []
     for worker in workers:
-        levels = dict.fromkeys(map(skill_key, worker.skills), 1.0)
-        levels |= {skill_key(skill): level for skill, level in (worker.levels or {}).items()}
         limit = settings.load_limit if worker.capacity is None else int(worker.capacity)
         fee = 0 if worker.on_staff else millionths(worker.outsourcing_fee or 0)
-        people.append(Person(worker.id, {key for key, level in levels.items() if level}, limit, fee))
+        people.append(Person(worker.id, levels_of(worker), limit, fee))
     return sorted(people, key=lambda person: (person.fee, person.id))
 
 
