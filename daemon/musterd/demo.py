@@ -5,7 +5,7 @@ import math
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -32,7 +32,7 @@ class Demo:
         self.workers, self.tasks = marketplace.generate(seed=seed, tasks=TASKS, locality=_LOCALITY)
         self.totals: Totals | None = None
 
-    def run(self, monitor: Monitor, seconds: float) -> Iterator[list[Assignment]]:
+    def run(self, monitor: Monitor, seconds: float) -> Generator[list[Assignment], None, None]:
         """Yields the decisions that have been published, a few times a second. Close it to stop early."""
         with tempfile.TemporaryDirectory(prefix="musterd-demo-") as scratch:
             folder = Path(scratch)

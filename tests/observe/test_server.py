@@ -1,12 +1,16 @@
 import socket
+import threading
 import time
 from urllib.parse import urlsplit
 
 import pytest
 
+from musterd.engine import Engine
 from musterd.observe.monitor import Monitor
 from musterd.observe.server import PortTaken, serve
 from musterd_schemas.errors import UsageError
+from musterd_schemas.events import Task, Worker
+from musterd_schemas.settings import PoolSettings
 from tests.observe.watched import get, watched
 
 
@@ -88,3 +92,19 @@ def test_a_port_in_use_is_named_and_is_free_again_after_a_stop():
 def test_a_wrong_address_is_shown_the_right_form(address):
     with pytest.raises(UsageError, match="HOST:PORT"), serve(Monitor(), address):
         pass
+
+
+def test_requests_never_touch_an_engine(daemon):
+    callers = set()
+
+    class Overheard(Engine):
+        def __getattribute__(self, name):
+            callers.add(threading.current_thread())
+            return super().__getattribute__(name)
+
+    daemon.take(0, Overheard(PoolSettings()))
+    daemon.commit([Worker("ada", ["sql"], 40), Task("report", ["sql"])])
+    for path in ("/metrics", "/status.json", "/healthz", "/readyz") * 2:
+        assert get(daemon.url + path)[0] == 200
+        daemon.monitor.beat()
+    assert callers == {threading.current_thread()}
