@@ -1,6 +1,6 @@
 """All the pools of one partition."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import msgspec
@@ -12,6 +12,7 @@ from musterd.engine.configuring import merged, reconfigure
 from musterd.engine.dispatch import HANDLERS, dispatch
 from musterd.engine.pool import Pool
 from musterd.engine.rebuilding import restate
+from musterd.engine.scenes import Witness
 from musterd.engine.storing import dump_pool, load_pool
 from musterd_schemas import limits
 from musterd_schemas.config import changed
@@ -21,9 +22,19 @@ from musterd_schemas.outputs import Assignment, Refusal, Totals
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import DEFAULT_POOL
 from musterd_state.snapshot import seal, unseal
-from musterd_state.tickets import Ticket
 
 Output = Assignment | Refusal
+
+_UNREADABLE = (
+    msgspec.MsgspecError,
+    BadEvent,
+    ArithmeticError,
+    AttributeError,
+    LookupError,
+    RecursionError,
+    TypeError,
+    ValueError,
+)
 
 
 class Engine:
@@ -34,15 +45,16 @@ class Engine:
         """The defaults for all pools."""
         self._pools: dict[str, Pool] = {}
         self._scratch = Scratch()
+        self._witness: Witness | None = None
 
     def apply(self, events: Sequence[Event]) -> list[Output]:
         """The outputs, in the order of the events. How a stream is cut into batches changes none of them."""
         outputs: list[Any] = [None] * len(events)
         pending: dict[str, list[int]] = {}  # by pool: the places of plain tasks not yet decided
-        extras, none, one_each = runs.extras, runs.NO_EXTRAS, True
+        extras, none, witness, one_each = runs.extras, runs.NO_EXTRAS, self._witness, True
         for place, event in enumerate(events):
             name = event.pool or DEFAULT_POOL
-            if type(event) is Task and extras(event) == none:
+            if type(event) is Task and extras(event) == none and not (witness and witness.wants(event)):
                 if name in pending:
                     pending[name].append(place)
                     continue
@@ -70,7 +82,7 @@ class Engine:
             engine = cls(msgspec.convert(state["settings"], PoolSettings))
             for name, dumped in msgspec.convert(state["pools"], dict[str, dict[str, Any]]).items():
                 engine._pools[name] = load_pool(name, dumped, engine.settings, engine._scratch)
-        except (msgspec.MsgspecError, BadEvent, LookupError, TypeError, ValueError, ArithmeticError) as error:
+        except _UNREADABLE as error:
             raise BadSnapshot(
                 f"the snapshot cannot be read ({str(error)[:200]}): restore an older one"
             ) from None
@@ -99,10 +111,9 @@ class Engine:
             Engine(settings).apply(warming.EXERCISE)
             warming.note_compiled(settings)
 
-    def watch(self, pool: str, witness: Callable[[Pool, Ticket], None] | None) -> None:
-        """Have the witness see the pool before each attempt at a team."""
-        if pool in self._pools:
-            self._pools[pool].witness = witness
+    def watch(self, witness: Witness) -> None:
+        """Show the witness the tasks that it wants. No decision changes."""
+        self._witness = witness
 
     def pools(self) -> list[str]:
         return list(self._pools)
@@ -142,6 +153,7 @@ class Engine:
                 self._configure_all(event)
             elif name in self._pools or not isinstance(event, Tick):
                 touched = [pool := self._pools.get(name) or self._new_pool(name)]
+                pool.witness = self._witness.see if self._witness else None
                 dispatch(
                     pool, event, self._configure if isinstance(event, Configure) else HANDLERS[type(event)]
                 )

@@ -20,6 +20,8 @@ _ROUNDS = 10 * limits.HEADCOUNT
 def form_team(attempt: Attempt) -> dict[str, float] | None:
     """Add to `attempt.team`. Returns the team rule's figures, if it has any."""
     pool, given = attempt.pool, len(attempt.team)
+    if not attempt.demands:
+        return None
     wanted = [demand for demand in attempt.wanted if demand not in attempt.capped]
     periods = float(not (attempt.ticket.started or pool.salary_period))
     figures, rounds = None, 0

@@ -83,7 +83,7 @@ class Pool:
         """Whether plain tasks can go in runs: nobody can be busy, and nothing waits on the clock."""
         workers = self.workers
         return self._has_plain_settings and not (
-            self.clock.in_use or workers.with_capacity or workers.away or self.tickets.live or self.witness
+            self.clock.in_use or workers.with_capacity or workers.away or self.tickets.live
         )
 
     @property
@@ -125,7 +125,7 @@ class Pool:
 
     def plan(self, job: Job) -> list[tuple[Any, ...]]:
         """Run the policy. Returns its hires and fires, as rows of `MOVE`."""
-        self.steps += job.terms.tasks
+        self.steps += job.terms.tasks if len(job.tasks.skill) else 0
         if job.terms.everyone:
             return []
         self.policy.plan(job, self.scratch)

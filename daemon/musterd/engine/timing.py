@@ -75,8 +75,9 @@ def _next_firing(pool: Pool, latest: int) -> int:
     """So that a gap in the stream does not pay salaries that the policy would have stopped."""
     if not pool.salary_period or pool.everyone:
         return latest
-    waits = [wait * pool.salary_period for wait in pool.policy.periods_until_due() if 0 < wait < math.inf]
-    return pool.clock.now + math.ceil(min(waits)) if waits else latest
+    if pool.policy.is_quiet_for((latest - pool.clock.now) / pool.salary_period):
+        return latest
+    return pool.clock.now + math.ceil(min(pool.policy.periods_until_due() * pool.salary_period, latest))
 
 
 def _move_clock(pool: Pool, now: int) -> None:
@@ -85,7 +86,7 @@ def _move_clock(pool: Pool, now: int) -> None:
     if pool.salary_period and not pool.everyone:
         clock.owed += pool.payroll * elapsed
         pool.policy.elapse(elapsed / pool.salary_period)
-        if min(pool.policy.periods_until_due()) <= 0:
+        if not pool.policy.is_quiet_for(0):
             idle_step(pool)
             if pool.draft.fired:
                 pool.publish_roster()

@@ -52,11 +52,17 @@ class Policy:
         rosters.books["cost"] += rosters.books["payroll"] * periods
         rosters.clock[0] += periods
 
-    def periods_until_due(self) -> list[float]:
-        """For each lane, how long until it may want to fire somebody; 0 or less if it does now."""
+    def is_quiet_for(self, periods: float) -> bool:
+        """True only if nobody is due, or falls due, within so many periods."""
         rosters = self._current()
-        waits: list[float] = (rosters.books["next_due"] - rosters.clock[0]).tolist()
-        return waits
+        return bool(rosters.books["next_due"].min() > rosters.clock[0] + periods)
+
+    def periods_until_due(self) -> float:
+        """How long until the next member of any lane falls due."""
+        clock, books, held, due, members, _ = self._current()
+        slots = members[: books["size"].max()].ravel()
+        dues = due[slots][held[slots, None] >> np.arange(self.lanes) & 1 == 1]
+        return float(dues[dues > clock[0]].min(initial=math.inf) - clock[0])
 
     def shadows(self) -> dict[str, float]:
         """What other policies would have cost, in millionths."""
