@@ -248,7 +248,11 @@ class Rig(ExitStack):
 
     def committed(self):
         """By partition."""
-        offsets = self.admin.list_group_offsets({self.prefix: None})[self.prefix]
+        try:
+            offsets = self.admin.list_group_offsets({self.prefix: None})[self.prefix]
+        except KafkaError:
+            del self.admin  # It would never look for another coordinator.
+            raise
         return {place.partition: found.offset for place, found in offsets.items()}
 
     def ends(self, kind="events"):

@@ -65,7 +65,7 @@ class Client:
                     _log.warning("waiting for Kafka", cause=str(error))
                     warned = True
         try:
-            return KafkaAdminClient(**self._common)
+            return KafkaAdminClient(**self._common, kafka_client=mends.CandidClient)
         except KafkaTimeoutError:
             raise Unreachable(
                 f"{self.settings.bootstrap} takes connections but does not answer as Kafka over "

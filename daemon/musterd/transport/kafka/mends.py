@@ -6,7 +6,13 @@ from typing import Any
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 from kafka.consumer.fetcher import Fetcher
-from kafka.errors import CorruptRecordError, for_code
+from kafka.errors import (
+    CorruptRecordError,
+    SaslAuthenticationFailedError,
+    UnsupportedSaslMechanismError,
+    for_code,
+)
+from kafka.net.compat import KafkaNetClient
 from kafka.protocol.producer import AddOffsetsToTxnRequest
 from kafka.record.util import decode_varint
 
@@ -59,6 +65,25 @@ def try_transaction(admin: KafkaAdminClient, transactional_id: str, group: str) 
         return await admin._manager.send(request)
 
     return for_code(admin._manager.run(ask).error_code)
+
+
+class CandidClient(KafkaNetClient):  # type: ignore[misc]
+    """Raises when a login is refused. The client's own tries it again and again, and reports a timeout."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        connections, connect = self._manager, self._manager.get_connection
+
+        def note(node: Any, error: Exception) -> None:
+            if isinstance(error, SaslAuthenticationFailedError | UnsupportedSaslMechanismError):
+                connections._auth_failures[node] = error
+
+        def watched(node: Any, *arguments: Any, **keywords: Any) -> Any:
+            connection = connect(node, *arguments, **keywords)
+            connection.init_future.add_errback(note, node)
+            return connection
+
+        connections.get_connection = watched
 
 
 class _Records(Fetcher.PartitionRecords):  # type: ignore[misc]
