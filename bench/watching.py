@@ -13,7 +13,7 @@ from musterd.observe.server import serve
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings
 
-_TASKS, _BATCH, _ROUNDS = 150_000, 500, 5
+_TASKS, _BATCH, _ROUNDS = 30_000, 500, 5
 # Four connections, each asking again as soon as it has its answer.
 _WATCHERS = """
 import http.client, sys, threading, time
@@ -37,8 +37,8 @@ def _rate(workers: list[Worker], tasks: list[Task], watched: bool) -> float:
             url = stack.enter_context(serve(monitor, "127.0.0.1:0"))
             watchers = stack.enter_context(subprocess.Popen([sys.executable, "-c", _WATCHERS, url]))
             stack.callback(watchers.kill)
-            # Long enough for them to use up the burst that the server allows.
-            time.sleep(2)
+            # Their own start is not the daemon's cost.
+            time.sleep(1)
         started = time.perf_counter()
         for first in range(0, len(tasks), _BATCH):
             records = engine.apply(tasks[first : first + _BATCH])

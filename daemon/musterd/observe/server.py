@@ -34,6 +34,8 @@ _PAGE = {
 }
 _POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:"
 _CONNECTIONS = 64
+# A request costs more than its rendering, so even cheap ones are spaced out.
+_GAP_SECONDS = 0.1
 
 
 class PortTaken(MusterdError):
@@ -91,7 +93,7 @@ class _Paced:
         with self._lock:
             # Those who queued up behind one rendering share it.
             if self._last[0] != key or self._last[1] < asked:
-                time.sleep(self._allowance.wait())
+                time.sleep(max(self._allowance.wait(), self._last[1] + _GAP_SECONDS - time.monotonic()))
                 with self._allowance.spending():
                     self._last = (key, time.monotonic(), render())
             return self._last[2]
