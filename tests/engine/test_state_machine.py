@@ -36,7 +36,7 @@ OPTIONS = {
     "keep_open": st.booleans(),
     "profile": st.sampled_from(["maximum", "additive", "multiplicative"]),
     "score": st.sampled_from(["s1", "s2", "s3", "s4", "s5"]),
-    "fairness_percent": st.sampled_from([0, 50]),
+    "fairness_percent": st.sampled_from([0.0, 50.0]),
 }
 workers = st.fixed_dictionaries(
     {
@@ -50,13 +50,13 @@ workers = st.fixed_dictionaries(
     optional={"levels": levels, "on_staff": st.booleans(), "pinned": st.booleans()},
 )
 common = {
-    "weight": st.sampled_from([0.5, 2]),
-    "duration": st.sampled_from([0, "5m", "1h"]),
+    "weight": st.sampled_from([0.5, 2.0]),
+    "duration": st.sampled_from([0.0, "5m", "1h"]),
     "priority": st.integers(-1, 1),
     "deadline": st.integers(-5, 90),
 }
 rare = {
-    "min_coverage": st.sampled_from([0, 0.5, 1]),
+    "min_coverage": st.sampled_from([0.0, 0.5, 1.0]),
     "include": st.lists(names, max_size=2),
     "exclude": st.lists(names, max_size=2),
     "levels": levels,
@@ -256,5 +256,6 @@ TestPool.settings = settings(
     derandomize=True,
     database=None,
     deadline=None,
+    phases=["generate"],
     suppress_health_check=list(HealthCheck),
 )

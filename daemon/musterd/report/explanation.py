@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from msgspec.structs import asdict
+
 from musterd.engine.pool import Pool
 from musterd.engine.scenes import Candidate, Scene, scene
 from musterd.report.wording import amount, sentence
@@ -90,9 +92,10 @@ class Inquiry:
 
 
 def _task_lines(record: Assignment, seen: Scene | None, worker: str | None) -> Iterator[str]:
-    cost, revision = record.cost, f", revision {record.revision}" if record.revision else ""
+    revision = f", revision {record.revision}" if record.revision else ""
     yield f"Task {record.task} (pool {record.pool}, record {record.seq}{revision}): {record.status}."
-    yield f"  Cost: hiring {amount(cost.hiring)}, salary {amount(cost.salary)}, outsourcing {amount(cost.outsourcing)}."
+    costs = (f"{kind} {amount(paid)}" for kind, paid in asdict(record.cost).items())
+    yield f"  Cost: {', '.join(costs)}."
     yield from (f"  {sentence(reason)}" for reason in record.reasons or ())
     if record.uncovered:
         yield f"  Uncovered: {', '.join(record.uncovered)}."
@@ -102,7 +105,8 @@ def _task_lines(record: Assignment, seen: Scene | None, worker: str | None) -> I
     team = {member.worker for member in record.team}
     others = [one for one in people.values() if one.id not in team]
     for member in record.team:
-        yield f"  {member.worker} ({member.role}) is there for {', '.join(member.skills) or 'linking the others'}."
+        duties = ", ".join(member.skills) or "linking the others"
+        yield f"  {member.worker} ({member.role}) is there for {duties}."
         if seen and member.worker in people:
             yield from (f"    {line}" for line in _why(member, people[member.worker], others, seen))
     if seen:
