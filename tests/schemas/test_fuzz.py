@@ -1,6 +1,6 @@
 """Damaged input gets a clear refusal: never a crash, a hang or a huge allocation.
 
-MUSTERD_TEST_FUZZ multiplies the number of rounds.
+MUSTERD_TEST_FUZZ multiplies the number of rounds, and changes the seeds.
 """
 
 # ruff: noqa: PT017
@@ -172,7 +172,7 @@ def outcome(path, content, kind="task", **flags):
 
 
 def test_a_message_is_read_or_refused_with_a_short_reason():
-    chance, decoder, read = random.Random(1), codec.Decoder(), 0
+    chance, decoder, read = random.Random(1 * SCALE), codec.Decoder(), 0
     for _ in range(3_000 * SCALE):
         for data in mutants(chance):
             try:
@@ -197,7 +197,7 @@ def test_a_followed_stream_gives_the_same_however_it_is_cut():
             pass
         return codec.encode_lines(seen), messages.offset
 
-    chance = random.Random(2)
+    chance = random.Random(2 * SCALE)
     for pack in (lambda message: json.dumps(message).encode() + b"\n", msgpack.packb) * 150 * SCALE:
         data, size = damaged(b"".join(map(pack, MESSAGES)), chance), chance.randint(1, 99)
         assert follow([data]) == follow([data[at : at + size] for at in range(0, len(data), size)])
@@ -217,14 +217,14 @@ def test_a_followed_stream_gives_the_same_however_it_is_cut():
     ids=["csv", "cp1252", "utf-16", "gzip", "json lines", "json", "msgpack"],
 )
 def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, original):
-    chance = random.Random(3)
+    chance = random.Random(3 * SCALE)
     assert outcome(tmp_path / "f", original) >= 4
     for _ in range(120 * SCALE):
         outcome(tmp_path / "f", damaged(original, chance), chance.choice(["task", "worker", "link", None]))
 
 
 def test_any_value_in_any_column_is_read_or_refused(tmp_path):
-    chance, read = random.Random(4), 0
+    chance, read = random.Random(4 * SCALE), 0
     texts = [*TABLE.replace("\r\n", ";").split(";"), *map(str, ODD_VALUES)]
     for column in CELLS * SCALE:
         values = [
@@ -246,7 +246,7 @@ def test_any_value_in_any_column_is_read_or_refused(tmp_path):
 
 
 def test_a_damaged_workbook_is_read_or_refused_by_name(tmp_path):
-    chance = random.Random(5)
+    chance = random.Random(5 * SCALE)
     assert outcome(tmp_path / "f", BOOK) == 1
     for part in ("sheet1", "sheet1", "sharedStrings", "workbook", "styles") * 5 * SCALE:
         outcome(
@@ -282,7 +282,7 @@ def test_input_that_is_built_to_swell_takes_little_memory(tmp_path, content):
 
 
 def test_any_value_for_any_setting_is_taken_or_refused():
-    chance, taken = random.Random(6), 0
+    chance, taken = random.Random(6 * SCALE), 0
     for name in keys():
         for value in chance.sample(ODD_VALUES + PACKED_ONLY, 8):
             try:

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Sequence
 
 from musterd.engine import Engine, is_compiled
-from musterd.observe.logs import printable
 from musterd_schemas.outputs import Totals
 from musterd_schemas.rejected import Rejected
 
@@ -63,4 +62,9 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _say(line: str) -> None:
-    print(printable(line), file=sys.stderr)
+    if not line.isprintable():
+        # Imported only now: structlog would add a tenth of a second to every start.
+        from musterd.observe.logs import printable
+
+        line = printable(line)
+    print(line, file=sys.stderr)
