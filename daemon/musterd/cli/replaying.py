@@ -23,10 +23,12 @@ class Given(NamedTuple):
 
     config: Path | None
     flags: dict[str, Any]
-    pairs: Any
+    pairs: list[str] | None
 
 
 class Source:
+    """The files of the command line, in the order in which they are applied."""
+
     def __init__(
         self, tasks: Path, workers: Path | None, links: Path | None, scores: Path | None, reading: Reading
     ) -> None:
