@@ -63,7 +63,7 @@ class Side:
         (messages,) = replayed([*self.workers, *self._tasks]).values()
         size = round(statistics.mean(map(len, messages)))
         command = [sys.executable, "-m", "bench._copy_loop", rig.bootstrap, rig.prefix, str(size)]
-        self.answering = [Process(command, rig.folder / "copy.log")]
+        self.answering = [Process.of(command, rig.folder / "copy.log")]
         rig.callback(self.answering[0].end)
         return self
 

@@ -55,8 +55,8 @@ class Fleet:
         time.sleep(self._chance.uniform(0.2, ROUND_SECONDS / 3))
         done = fault(name)
         for each, daemon in self.daemons.items():
-            if daemon.process.returncode is not None:
-                assert daemon.process.returncode in (0, -signal.SIGKILL), daemon.output()
+            if daemon.process.poll() is not None:
+                assert daemon.process.poll() in (0, -signal.SIGKILL), daemon.output()
                 self._start(each)
         return done
 
@@ -121,7 +121,7 @@ class Fleet:
 
     def _start(self, name):
         self._points[name] = self._chance.choice(list(doomed.POINTS))
-        self.daemons[name] = self._rig.process(name, doomed.program(self._points[name], 0))
+        self.daemons[name] = self._rig.process(name, doomed.at(self._points[name]))
 
 
 def storm(plan, folder):

@@ -1,11 +1,10 @@
-"""`python -m tests.transport.kafka.doomed SIGNAL POINT COUNT ...` is musterd, but it sends itself a signal
-when it comes to a point of its commit for the COUNTth time, or for the first time after SIGUSR1."""
+"""Makes a daemon send itself a signal at a chosen point of its commit."""
 
+import functools
 import importlib
 import itertools
 import os
 import signal
-import sys
 
 POINTS = {
     "decided": "musterd.transport.kafka.publisher Publisher.send",
@@ -18,29 +17,21 @@ POINTS = {
 }
 
 
-def program(point, count, name="SIGKILL"):
-    return "tests.transport.kafka.doomed", name, point, str(count)
+def at(point, count=None, fate=signal.SIGKILL):
+    """For `Rig.process`: the signal comes at the `count`th passage, or at the first after SIGUSR1."""
+    return functools.partial(_doom, point, count, fate)
 
 
-def main():
-    name, point, count = sys.argv[1:4]
-    del sys.argv[1:4]
+def _doom(point, count, fate):
     module, path = POINTS[point].split()
     owner, method = path.split(".")
     owner = getattr(importlib.import_module(module), owner)
-    original, calls = getattr(owner, method), itertools.count(1)
-
-    armed = []
+    original, calls, armed = getattr(owner, method), itertools.count(1), []
     signal.signal(signal.SIGUSR1, lambda *_: armed.append(True))
 
     def fatal(*arguments, **options):
-        if next(calls) == int(count) or armed:
-            os.kill(os.getpid(), signal.Signals[name])
+        if next(calls) == count or armed:
+            os.kill(os.getpid(), fate)
         return original(*arguments, **options)
 
     setattr(owner, method, fatal)
-    importlib.import_module("musterd.cli.main").main()
-
-
-if __name__ == "__main__":
-    main()

@@ -33,6 +33,7 @@ from musterd_schemas.config import load_settings
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.settings import PoolSettings
+from tests.transport.kafka.forked import Forked
 
 ROOT = Path(__file__).parents[3]
 QUICK = {"session_seconds": 2, "transaction_seconds": 5, "partitions": 1}
@@ -106,13 +107,16 @@ class Thread:
 
 
 class Process:
-    """A daemon as people run it."""
+    """A daemon in a process of its own."""
 
-    def __init__(self, command, log):
-        self._log = log
+    def __init__(self, process, log):
+        self.process, self._log = process, log
+
+    @classmethod
+    def of(cls, command, log):
         with log.open("wb") as out:
-            self.process = subprocess.Popen(
-                command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=out, stderr=out
+            return cls(
+                subprocess.Popen(command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=out, stderr=out), log
             )
 
     def output(self):
@@ -123,9 +127,7 @@ class Process:
         return [line for line in lines if line["event"] == event]
 
     def check(self):
-        assert self.process.poll() is None, (
-            f"the daemon ended with {self.process.returncode}:\n{self.output()}"
-        )
+        assert self.process.poll() is None, f"the daemon ended with {self.process.poll()}:\n{self.output()}"
 
     def get(self, path):
         """The status and the text."""
@@ -180,22 +182,32 @@ class Rig(ExitStack):
         self.callback(daemon.end)
         return daemon
 
-    def process(self, state="a", program=("musterd",), **changes):
-        self._started += 1
-        arguments = self.arguments(state_dir=self.folder / state, **{"http": "127.0.0.1:0"} | changes)
-        daemon = Process(
-            [sys.executable, "-m", *program, "run", *arguments],
-            self.folder / f"{self.prefix}-{self._started}.log",
-        )
+    def process(self, state="a", doom=None, fresh=False, **changes):
+        """With `fresh` it is started as people start it, and otherwise forked."""
+        flags = {"state_dir": self.folder / state, "http": "127.0.0.1:0"} | changes
+        arguments, log = ["run", *self.arguments(**flags)], self._new_log()
+        if fresh:
+            daemon = Process.of([sys.executable, "-m", "musterd", *arguments], log)
+        else:
+            daemon = Process(Forked(arguments, log, log, self.folder, doom), log)
         self.callback(daemon.end)
         return daemon
 
     def musterd(self, *arguments, **options):
-        """Runs a command on these topics."""
-        command = [sys.executable, "-m", "musterd", *map(str, arguments), *self.arguments()]
-        return subprocess.run(
-            command, cwd=self.folder, capture_output=True, text=True, timeout=200, **options
-        )
+        """Runs a command on these topics, as `subprocess.run` would."""
+        return self.command(*arguments, *self.arguments(), **options)
+
+    def command(self, *arguments, **options):
+        arguments = list(map(str, arguments))
+        if options:
+            command = [sys.executable, "-m", "musterd", *arguments]
+            return subprocess.run(
+                command, cwd=self.folder, capture_output=True, text=True, timeout=200, **options
+            )
+        out, errors = self._new_log(), self._new_log()
+        process = Forked(arguments, out, errors, self.folder)
+        self.callback(process.kill)
+        return subprocess.CompletedProcess(arguments, process.wait(200), out.read_text(), errors.read_text())
 
     def send(self, events, rate=None):
         self._sender.send(events, rate=rate)
@@ -323,6 +335,11 @@ class Rig(ExitStack):
     @cached_property
     def _stable(self):
         return self._consumer("read_committed")
+
+    def _new_log(self):
+        self._started += 1
+        (log := self.folder / f"{self.prefix}-{self._started}.log").touch()
+        return log
 
     def _consumer(self, isolation):
         options = {"isolation_level": isolation, "reconnect_backoff_max_ms": 500, "request_timeout_ms": 5000}

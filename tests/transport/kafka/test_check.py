@@ -24,7 +24,7 @@ def test_it_passes_on_a_fresh_cluster_and_changes_nothing(rig, tmp_path):
     assert "absent, and created by" in done.stdout
     assert not [name for name in rig.admin.list_topics() if rig.prefix in name]
     assert rig.prefix not in str(rig.admin.list_groups()) + str(rig.admin.list_transactions())
-    assert [file.name for file in tmp_path.iterdir()] == ["workers.csv"]
+    assert [file.name for file in tmp_path.iterdir() if file.suffix != ".log"] == ["workers.csv"]
 
     rig.send([])
     done = rig.musterd("check")

@@ -6,8 +6,8 @@ import threading
 import time
 
 import pytest
-from musterd.engine import Engine
 
+from musterd.engine import Engine
 from musterd.transport.kafka import background
 from musterd.transport.kafka.group import Group
 from musterd.transport.kafka.restore import Restore
@@ -21,7 +21,7 @@ from tests.transport.kafka.rig import market, pools_on, until
 def test_kill_at_each_step_of_a_commit_changes_nothing(rig, point):
     workers, tasks = market(1500)
     rig.send(workers + tasks)
-    victim = rig.process(program=doomed.program(point, 2), batch_records=200, snapshot_seconds=0.001)
+    victim = rig.process(doom=doomed.at(point, 2), batch_records=200, snapshot_seconds=0.001)
     if "saved" in point:
         rig.send(more := market(1600)[1][1500:], rate=50)
         tasks += more
@@ -61,7 +61,7 @@ def test_kills_at_random_moments_change_nothing(rig):
 def test_a_daemon_frozen_past_its_session_publishes_nothing_twice_when_it_wakes(rig, point):
     workers, tasks = market(1500)
     rig.send(workers + tasks[:1000])
-    frozen = rig.process("a", doomed.program(point, 3, "SIGSTOP"), batch_records=200, transaction_seconds=3)
+    frozen = rig.process("a", doomed.at(point, 3, signal.SIGSTOP), batch_records=200, transaction_seconds=3)
     until(lambda: rig.committed() or frozen.check())
     heir = rig.thread("b")
     rig.settle(heir)

@@ -16,13 +16,6 @@ from tests.tools import require
 from tests.transport.kafka.rig import home, market, replayed, until
 
 
-def replay(*arguments):
-    command = [sys.executable, "-m", "musterd", "replay", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, timeout=300)
-    assert done.returncode in (0, 3), done.stderr.decode()
-    return done.stdout.splitlines()
-
-
 @pytest.mark.parametrize("source", ["freelancer", "generated"])
 def test_a_stream_comes_back_as_its_replay_though_the_daemon_stops_halfway(rig, tmp_path, source):
     workers, tasks = tmp_path / "workers.csv", tmp_path / "tasks.jsonl"
@@ -39,7 +32,7 @@ def test_a_stream_comes_back_as_its_replay_though_the_daemon_stops_halfway(rig, 
     rig.flags["partitions"] = 6
 
     assert rig.musterd("send", workers, "first.jsonl").returncode == 0
-    daemon = rig.process()
+    daemon = rig.process(fresh=True)
     rig.settle(daemon)
     daemon.stop()
     assert len(rig.assignments()["default"]) == half
@@ -47,7 +40,7 @@ def test_a_stream_comes_back_as_its_replay_though_the_daemon_stops_halfway(rig, 
     daemon = rig.process()
     rig.settle(daemon)
 
-    expected = replay(tasks, "--workers", workers)
+    expected = rig.command("replay", tasks, "--workers", workers).stdout.encode().splitlines()
     assert rig.assignments() == {"default": expected}
     (resumed,) = [
         line for line in daemon.logged("partition is live") if line["partition"] == home("default", 6)

@@ -1,18 +1,14 @@
 """A replay of a recording equals the live output, byte for byte."""
 
-import subprocess
-import sys
-
 from musterd_schemas import codec
 from musterd_schemas.events import Configure
 from tests.transport.kafka.rig import market, pools_on, until
 
 
 def replay(rig, name):
-    command = [sys.executable, "-m", "musterd", "replay", name]
-    done = subprocess.run(command, cwd=rig.folder, capture_output=True, timeout=200)
-    assert done.returncode in (0, 3), done.stderr.decode()
-    return done.stdout.splitlines(), done.stderr.decode()
+    done = rig.command("replay", name)
+    assert done.returncode in (0, 3), done.stderr
+    return done.stdout.encode().splitlines(), done.stderr
 
 
 def live(rig):

@@ -72,18 +72,22 @@ class CandidClient(KafkaNetClient):  # type: ignore[misc]
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        connections, connect = self._manager, self._manager.get_connection
+        connect = self._manager.get_connection
+        refusals: list[Exception] = []
 
-        def note(node: Any, error: Exception) -> None:
+        def note(error: Exception) -> None:
             if isinstance(error, SaslAuthenticationFailedError | UnsupportedSaslMechanismError):
-                connections._auth_failures[node] = error
+                refusals.append(error)
 
-        def watched(node: Any, *arguments: Any, **keywords: Any) -> Any:
-            connection = connect(node, *arguments, **keywords)
-            connection.init_future.add_errback(note, node)
+        def watched(*arguments: Any, **keywords: Any) -> Any:
+            if refusals:
+                raise refusals[0]
+            connection = connect(*arguments, **keywords)
+            if not connection.init_future.is_done:
+                connection.init_future.add_errback(note)
             return connection
 
-        connections.get_connection = watched
+        self._manager.get_connection = watched
 
 
 class _Records(Fetcher.PartitionRecords):  # type: ignore[misc]
