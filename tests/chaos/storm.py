@@ -16,8 +16,9 @@ from tests.chaos.verdict import judge
 from tests.transport.kafka import doomed
 from tests.transport.kafka.rig import Rig, home, market, pools_on, replayed, until
 
-SETTINGS = {"session_seconds": 3, "transaction_seconds": 5, "snapshot_seconds": 1.5, "batch_records": 1000}
+SETTINGS = {"session_seconds": 3, "transaction_seconds": 5, "snapshot_seconds": 4, "batch_records": 1000}
 ROUND_SECONDS = 4
+BURST = 700
 
 
 class Plan(NamedTuple):
@@ -131,22 +132,32 @@ def storm(plan, folder):
         workers, tasks = market(plan.tasks, pools_on(plan.partitions) + strays, workers=400, seed=plan.seed)
         rig.send(workers)
         fleet, faults, began = Fleet(rig, cluster, plan), Counter(), time.monotonic()
-        producer = rig.producer(linger_ms=20, reconnect_backoff_max_ms=500)
+        producer = rig.producer(
+            linger_ms=200, batch_size=1 << 18, metrics_enabled=False, reconnect_backoff_max_ms=500
+        )
+
+        # The strays' tasks always arrive next door, and must be forwarded.
+        pools = {each.pool for each in workers}
+        doors = {pool: (home(pool, plan.partitions) + (pool in strays)) % plan.partitions for pool in pools}
 
         def send(part):
             start, sends = time.monotonic(), []
             for count, task in enumerate(part):
-                time.sleep(max(start + ROUND_SECONDS * count / len(part) - time.monotonic(), 0))
-                # These pools' tasks always arrive next door, and must be forwarded.
-                number = (home(task.pool, plan.partitions) + (task.pool in strays)) % plan.partitions
-                sends.append(producer.send(rig.topic("events"), codec.encode(task), partition=number))
+                if count % BURST == 0:
+                    time.sleep(max(start + ROUND_SECONDS * count / len(part) - time.monotonic(), 0))
+                sends.append(
+                    producer.send(rig.topic("events"), codec.encode(task), partition=doors[task.pool])
+                )
             for sent in sends:
                 sent.get(120)
 
         for number in range(plan.faults):
             # Every other fault comes as soon as the daemons run, while they still join and restore.
             for daemon in fleet.daemons.values():
-                until(daemon.ready if number % 2 == 0 else lambda daemon=daemon: daemon.get("/healthz"))
+                until(
+                    daemon.ready if number % 2 == 0 else lambda daemon=daemon: daemon.get("/healthz"),
+                    every=0.3,
+                )
             part = tasks[number * plan.tasks // plan.faults : (number + 1) * plan.tasks // plan.faults]
             sending = background.start(lambda part=part: send(part))
             faults[done := fleet.strike()] += 1

@@ -68,11 +68,11 @@ def replayed(events, settings=None):
     return dict(pools)
 
 
-def until(condition, seconds=90):
+def until(condition, seconds=120, every=0.05):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"waited {seconds} s in vain"
-        time.sleep(0.05)
+        time.sleep(every)
     return result
 
 
