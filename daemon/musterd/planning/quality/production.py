@@ -7,7 +7,6 @@ q < 1 is a mixture of 1 - exp(-t z) over t, and a target is a value of t. Higher
 """
 
 import math
-from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -20,7 +19,6 @@ _SPACING = 0.5
 """Of the targets t, in their logarithm. The error falls as exp(-pi^2 / spacing), here to a few billionths."""
 
 _SCENARIOS = 2_048
-_AT_ONCE = 256
 
 
 class Utility(Protocol):
@@ -86,47 +84,49 @@ class _Targets:
     def __init__(self, histories: Histories, hit: Floats | None, worths: Floats, paid: int | None) -> None:
         """`hit` is by level, then target; None if the targets are the levels. `paid` None pays every hit."""
         self._histories, self._hit, self._worths, self._paid = histories, hit, worths, paid
-        self._hits_so_far = self._nobody(())
+        self._hits = np.zeros((paid or 1, len(worths)))
+        """By count, then target: the chance of that many hits so far, for counts below `paid`."""
+        self._hits[0] = 1
         self.value = 0.0
 
     def gains(self) -> Floats:
-        open_worth = self._worths * self._hits_so_far.sum(axis=0)
+        open_worth = self._worths * self._hits.sum(axis=0)
         by_level = np.cumsum(open_worth) if self._hit is None else (self._hit * open_worth).sum(axis=1)
         return self._histories.mean(by_level)
 
     def add(self, person: int) -> None:
-        self.value += float(self._join(self._hits_so_far, self._aim(int(self._histories.of[person]))))
+        moved = self._hits * self._aim(int(self._histories.of[person]))
+        self.value += float((self._worths * moved).sum())
+        if self._paid:
+            self._hits -= moved
+            self._hits[1:] += moved[:-1]
 
     def replicated(self, copies: int) -> Floats:
-        values = []
-        for some in _runs(len(self._histories.start) - 1, max(1, _AT_ONCE // (self._paid or 1))):
-            aims, hits = np.array([self._aim(which) for which in some]), self._nobody((len(some),))
-            values.append(np.sum([self._join(hits, aims) for _ in range(copies)], axis=0))
-        return np.concatenate(values)[self._histories.of]
-
-    def _nobody(self, teams: Sequence[int]) -> Floats:
-        """By count, team and target: the chance of that many hits, for counts below `paid`."""
-        hits = np.zeros((self._paid or 1, *teams, len(self._worths)))
-        hits[0] = 1
-        return hits
+        everyone = range(len(self._histories.start) - 1)
+        values = [(self._worths * self._paid_hits(self._aim(which), copies)).sum() for which in everyone]
+        return np.array(values)[self._histories.of]
 
     def _aim(self, which: int) -> Floats:
         """By target: the chance of a hit."""
         chances = self._histories.chances(which)
         if self._hit is None:
-            return np.cumsum(chances[::-1])[::-1]
+            return np.cumsum(chances[::-1])[::-1].clip(max=1)
         seen = np.flatnonzero(chances)
-        aim: Floats = (self._hit[seen] * chances[seen, None]).sum(axis=0)
+        aim: Floats = (self._hit[seen] * chances[seen, None]).sum(axis=0).clip(max=1)
         return aim
 
-    def _join(self, hits: Floats, aim: Floats) -> Floats:
-        """Add a member to each team. Returns the gains."""
-        gain: Floats = (self._worths * aim * hits.sum(axis=0)).sum(axis=-1)
-        if self._paid:
-            moved = hits * aim
-            hits -= moved
-            hits[1:] += moved[:-1]
-        return gain
+    def _paid_hits(self, aim: Floats, tries: int) -> Floats:
+        """By target: how many hits it is expected to pay for."""
+        if self._paid is None or self._paid >= tries:
+            return tries * aim
+        if self._paid == 1:
+            with np.errstate(divide="ignore"):
+                return -np.expm1(tries * np.log1p(-aim))
+        from scipy.special import bdtrc
+
+        distinct, places = np.unique(aim, return_inverse=True)
+        hits: Floats = bdtrc(np.arange(self._paid)[:, None], tries, distinct).sum(axis=0)[places]
+        return hits
 
 
 class _Sampled:
@@ -166,7 +166,3 @@ class _Sampled:
 
     def _shuffle(self) -> Ints:
         return np.argsort(self._generator.random_raw(_SCENARIOS), kind="stable")
-
-
-def _runs(count: int, length: int) -> Iterator[range]:
-    return (range(first, min(first + length, count)) for first in range(0, count, length))

@@ -26,7 +26,9 @@ def evaluate(problem: Problem, team: Ints) -> float:
     terms = problem.terms[0]
     value = count_seats(problem, team)
     terms.social, terms.centre = 0.0, terms.leader
-    if terms.cost == MODIFIED_SUM:
+    if 0 < terms.patience < terms.spent:
+        terms.centre = team[0] if terms.leader < 0 and len(team) else terms.leader
+    elif terms.cost == MODIFIED_SUM:
         terms.social = _nearest_pairs(problem)
     elif terms.cost != NO_DISTANCE and len(team):
         if terms.leader < 0:

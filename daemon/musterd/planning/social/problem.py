@@ -37,6 +37,7 @@ TERMS = records(
     rows="i8",
     spent="i8",
     budget="i8",
+    patience="i8",  # once so many steps are spent, `evaluate` leaves the distances out; 0 is never
     # What `evaluate` found for the latest team.
     missing="i8",  # required seats
     empty="i8",  # seats of any kind

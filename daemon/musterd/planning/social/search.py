@@ -19,8 +19,8 @@ from musterd_state.kernels import inner_kernel, kernel
 _NOBODY = -1
 _STARTS = 10
 _EVALUATED = 4
-_HASTE_STEPS = 100_000_000
-"""Past this many steps on one task, the best estimate is taken on trust."""
+_PATIENCE = 200_000_000
+"""A first team that takes more steps than this is finished by the estimates alone, and not improved."""
 
 _STANDING = records(size="i8", missing="i8", value="f8")
 
@@ -51,10 +51,13 @@ def improve(problem: Problem, graph: Graph, first: Sequence[int], steps: int) ->
 def _search(search: Search, best: Team, team: Team, trial: Team, starts: Records, steps: int) -> None:
     terms = search.problem.terms[0]
     measure_team(search.problem, search.graph, best.members[: best.standing[0].size])
+    terms.patience = _PATIENCE
     _fill(search, best, _NOBODY, False)
     _extend(search, best, _NOBODY)
+    _settle(search.problem, best)
     _prune(search.problem, best)
-    terms.budget = terms.spent + steps
+    terms.budget = terms.spent + (steps if terms.spent < _PATIENCE else 0)
+    terms.patience = 0
     _descend(search, best, trial)
     if terms.fixed >= terms.cap or _is_spent(search.problem):
         return
@@ -107,7 +110,7 @@ def _fill(search: Search, team: Team, banned: int, widest: bool) -> None:
         if chosen < 0:
             break
         for pick in search.picks:
-            if pick.person < 0 or terms.spent > _HASTE_STEPS:
+            if pick.person < 0 or 0 < terms.patience < terms.spent:
                 break
             if pick.filled == search.picks[0].filled or not widest:
                 team.members[standing.size] = pick.person
