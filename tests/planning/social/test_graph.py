@@ -66,7 +66,7 @@ def test_no_all_pairs_matrix_is_kept(people):
     network = Network()
     network.follow(chain(people))
     assert len(network.graph.kept) <= people / 4
-    assert network.graph.kept.nbytes <= 32 << 20
+    assert network.graph.kept.nbytes <= 64 << 20
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -121,7 +121,8 @@ class _Targets:
             return tries * aim
         if self._paid == 1:
             with np.errstate(divide="ignore"):
-                return -np.expm1(tries * np.log1p(-aim))
+                any_hit: Floats = -np.expm1(tries * np.log1p(-aim))
+            return any_hit
         from scipy.special import bdtrc
 
         distinct, places = np.unique(aim, return_inverse=True)

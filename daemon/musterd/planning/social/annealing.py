@@ -66,7 +66,7 @@ def _span(problem: Problem) -> float:
     seats = float(skills["seats"].sum())
     weight = max(problem.pair_weights.max(initial=0) * seats, skills["leader_weight"].max(initial=0))
     distances = terms["social_weight"] * terms["stranger"] * seats * weight
-    modular = np.abs(problem.people["bonus"]).sum() + (skills["worth"] * skills["seats"]).sum()
+    modular = np.abs(problem.bonus).sum() + (skills["worth"] * skills["seats"]).sum()
     return float(1 + distances + modular + terms["redundancy_weight"] * count * len(problem.held))
 
 

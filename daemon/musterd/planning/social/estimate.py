@@ -27,14 +27,15 @@ def estimate(problem: Problem, members: Ints, estimates: Estimates) -> None:
     terms, (pull, gain, filled) = problem.terms[0], estimates
     _find_pulls(problem, members, pull)
     for person in range(len(gain)):
-        gain[person], filled[person] = problem.people[person].bonus, 0.0
+        gain[person], filled[person] = problem.bonus[person], 0.0
     for skill in problem.skills:
         price = terms.social_weight * (1.0 if _is_pairwise(terms.cost) else skill.leader_weight)
         overlap, able = 2 * terms.redundancy_weight * skill.count, problem.able[skill.start : skill.stop]
         if skill.count < skill.seats:
+            worth, required = skill.worth - overlap, 1.0 * skill.required
             for person in able:
-                gain[person] += skill.worth - price * pull[person] - overlap
-                filled[person] += skill.required
+                gain[person] += worth - price * pull[person]
+                filled[person] += required
         else:
             # A newcomer can only take over the seat of whoever is furthest away.
             worst = 0.0
@@ -49,16 +50,18 @@ def estimate(problem: Problem, members: Ints, estimates: Estimates) -> None:
 
 @inner_kernel
 def shortlist(problem: Problem, estimates: Estimates, picks: Records, widest: bool) -> None:
-    """Fill `picks`, best first. While required seats are empty, only those who fill some are ranked."""
+    """Fill `picks`, best first, using up the estimates. Required seats come before all else."""
     terms, (_, gain, filled) = problem.terms[0], estimates
     for pick in picks:
         pick.person, pick.rank, pick.filled = -1, -np.inf, 0
     bar, saving = -np.inf, saving_per_seat(problem)
+    if terms.missing:
+        for person in range(len(gain)):
+            whole, seats = gain[person], filled[person]
+            rank = seats if widest else whole / seats + saving * seats
+            gain[person] = rank if (seats > 0) & (whole > -np.inf) else -np.inf
     for person in range(len(gain)):
         rank = gain[person]
-        if terms.missing:
-            rank = filled[person] if widest else rank / filled[person] + saving * filled[person]
-            rank = rank if (filled[person] > 0) & (gain[person] > -np.inf) else -np.inf
         if rank > bar:
             at = len(picks) - 1
             while at and rank > picks[at - 1].rank:
@@ -89,12 +92,12 @@ def _find_pulls(problem: Problem, members: Ints, pull: Floats) -> None:
         _add_row(problem.table, people[terms.centre].row, 1.0, pull)
     else:
         for member in members:
-            people[member].load = 0.0
-        for skill in problem.skills:
-            for sitter in problem.holders[skill.first : skill.first + skill.taken]:
-                people[sitter].load += 1.0
-        for member in members:
-            _add_row(problem.table, people[member].row, 2 * people[member].load, pull)
+            seats = 0
+            for entry in range(people[member].start, people[member].stop):
+                skill = problem.skills[problem.held[entry]]
+                for sitter in problem.holders[skill.first : skill.first + skill.taken]:
+                    seats += sitter == member
+            _add_row(problem.table, people[member].row, 2.0 * seats, pull)
 
 
 @inner_kernel

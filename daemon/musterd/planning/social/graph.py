@@ -14,7 +14,7 @@ from musterd_state.arrays import Floats, Ints, Records, Slots, records
 from musterd_state.kernels import inner_kernel, kernel
 from musterd_state.links import Links
 
-_KEPT_BYTES = 32 << 20
+_KEPT_BYTES = 64 << 20
 _SWEEPS = 16
 
 EDGE = records(a="u4", b="u4", length="f8")
@@ -51,7 +51,8 @@ class Network:
         self._links, self._version, self._nodes_version = links, links.version, links.nodes_version
         self.nodes = links.nodes
         edges = links.edges
-        size = int(edges[:, :2].max(initial=0)) + 1
+        # The last node has no links, and stands for everyone without any: their number is -1.
+        size = int(edges[:, :2].max(initial=0)) + 2
         rows = max(1, min(len(links.nodes) // 4, _KEPT_BYTES // (4 * size)))
         self.graph = Graph(
             edges=np.empty(len(edges), EDGE),

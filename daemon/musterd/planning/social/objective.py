@@ -60,7 +60,7 @@ def _list_holders(problem: Problem, team: Ints) -> float:
         skill.count = 0
     for member in team:
         person = problem.people[member]
-        bonus += person.bonus
+        bonus += problem.bonus[member]
         for at in range(person.start, person.stop):
             skills[problem.held[at]].count += 1
     for skill in skills:

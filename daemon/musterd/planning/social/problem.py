@@ -7,6 +7,7 @@ that is modular: inclusion, size, personnel cost and degrees), less the social c
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from musterd.planning.opening import Opening
 from musterd.planning.social.graph import Graph, Network, distances_from
@@ -56,15 +57,16 @@ SKILL = records(
     first="i8",
     taken="i8",
 )
-PERSON = records(start="i8", stop="i8", bonus="f8", node="i8", row="i8", load="f8")
+PERSON = records(start="i4", stop="i4", node="i4", row="i4")
 
 
 class Problem(NamedTuple):
     terms: Records  # one record
     skills: Records
     people: Records  # and one more, for a leader who is not among them
+    bonus: Floats  # by person
     held: Ints
-    able: Ints
+    able: NDArray[np.uint32]  # unsigned, which spares kernels the check for negative indexes
     pair_weights: Floats
     table: Floats  # by row, then by person: the distances from those who have been members
     holders: Ints
@@ -89,7 +91,7 @@ def pose(
     people["node"][:count], people["node"][count] = nodes, network.nodes.get(wishes.leader or "", -1)
     people["row"] = -1
     modular = _modular(opening, network, nodes, wishes, places)
-    people["bonus"][:count] = (
+    bonus = (
         settings.inclusion_weight * modular.inclusion
         - settings.size_weight
         - settings.personnel_weight * modular.personnel
@@ -113,9 +115,9 @@ def pose(
     rows = int(opening.seats.sum()) + opening.fixed + len(wishes.prefer or ()) + SPARE_ROWS
     rows = min(rows, count + 1, max(SPARE_ROWS + 1, _TABLE_CELLS // (count + 1)))
     table = np.empty((rows if terms["cost"][0] else 0, count + 1))
-    able = opening.holder[np.argsort(opening.held.astype(np.int16), kind="stable")]
+    able = opening.holder[np.argsort(opening.held.astype(np.int16), kind="stable")].astype(np.uint32)
     holders = np.empty(len(able), np.int64)
-    return Problem(terms, skills, people, opening.held, able, pair_weights, table, holders), modular
+    return Problem(terms, skills, people, bonus, opening.held, able, pair_weights, table, holders), modular
 
 
 def _terms(opening: Opening, network: Network, wishes: SocialWishes, settings: SocialSettings) -> Records:
@@ -177,12 +179,14 @@ def _measure(problem: Problem, graph: Graph, person: int) -> bool:
     row = problem.table[terms.rows]
     people[person].row = terms.rows
     terms.rows += 1
-    row.fill(terms.stranger)
-    if people[person].node >= 0:
-        reached = graph.kept[distances_from(graph, people[person].node)]
+    if people[person].node < 0:
+        row.fill(terms.stranger)
+    else:
+        stranger, reached = terms.stranger, graph.kept[distances_from(graph, people[person].node)]
         for other in range(len(people)):
-            if people[other].node >= 0:
-                row[other] = min(np.float64(reached[people[other].node]) / MILLION, terms.stranger)
+            row[other] = reached[people[other].node]
+        for other in range(len(people)):
+            row[other] = min(row[other] / MILLION, stranger)
         terms.spent += terms.row_steps
     row[person] = 0.0
     return True

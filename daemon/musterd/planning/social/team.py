@@ -76,8 +76,14 @@ class Composer:
         self, opening: Opening, problem: Problem, wishes: SocialWishes, settings: SocialSettings, key: int
     ) -> list[int]:
         worth = np.bincount(opening.holder, problem.skills["worth"][opening.held], len(opening.people))
-        kept = opening.shortlist(worth + problem.people["bonus"][:-1], PEOPLE)
-        few, _ = pose(opening.among(kept), problem.people["node"][kept], self._network, wishes, settings)
+        kept = opening.shortlist(worth + problem.bonus, PEOPLE)
+        few, _ = pose(
+            opening.among(kept),
+            problem.people["node"][kept].astype(np.int64),
+            self._network,
+            wishes,
+            settings,
+        )
         members = [int(kept[member]) for member in anneal(few, self._network.graph, settings, key)]
         # The cycle bound, or the shortlist, may have left seats empty.
         return improve(problem, self._network.graph, members, 0)
