@@ -17,3 +17,9 @@ def broker(tmp_path_factory):
 @pytest.fixture
 def prefix():
     return f"test-{uuid.uuid4().hex[:12]}"
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "broker" in item.fixturenames:
+            item.add_marker(pytest.mark.kafka)

@@ -185,6 +185,15 @@ def test_tail_and_state_show_what_was_committed(rig):
     assert len(rows) == len(workers)
     assert {row["pool"] for row in rows} == {"north", "south", "'=east"}
     assert sum(row["on_staff"].lower() == "true" for row in rows) == sum(t["staff"] for t in totals.values())
+    afresh = rig.command(
+        "send", "roster.csv", "--bootstrap", rig.bootstrap, "--topic-prefix", f"{rig.prefix}-2"
+    )
+    assert afresh.returncode == 0, afresh.stderr
+    rig.prefix += "-2"
+    resent = rig.values("events")
+    assert {(each["pool"], each["id"]) for each in resent} == {(each.pool, each.id) for each in workers}
+    assert sum(each.get("on_staff", False) for each in resent) == sum(t["staff"] for t in totals.values())
+
     damaged = next((rig.folder / "a").glob("*/*.checkpoint"))
     damaged.write_bytes(damaged.read_bytes()[:-1])
     verified = rig.musterd("state", "verify")

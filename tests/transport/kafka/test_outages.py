@@ -72,6 +72,7 @@ def test_the_only_broker_restarts_under_load(rig, broker):
     until(staying.monitor.is_ready)
 
 
+@pytest.mark.kafka
 def test_three_brokers_lose_one_under_load(prefix, tmp_path):
     settings = {"partitions": 3, "session_seconds": 6, "transaction_seconds": 10}
     with cluster(tmp_path, 3) as brokers, Rig(brokers.bootstrap, prefix, tmp_path, **settings) as rig:

@@ -25,6 +25,7 @@ from tests.brokers import cluster
 from tests.tools import require
 from tests.transport.kafka.rig import Rig, market, until
 
+pytestmark = pytest.mark.kafka
 PASSWORD = "correct-horse"
 WORKERS, TASKS = market(20, workers=20)
 
