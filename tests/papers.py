@@ -1,7 +1,7 @@
 """The papers' algorithms in plain Python, written for reading: the kernels must decide as these do.
 
-"Algorithms for Hiring and Outsourcing in the Online Labor Market" gives the policies, and "Power in Unity"
-the team rules. What they leave open is settled as in docs/algorithms.md. Workers are known by their numbers.
+"Online Team Formation with Outsourcing" gives the policies, and "Power in Unity" the team rules.
+What they leave open is settled as in docs/algorithms.md. Workers are known by their numbers.
 """
 
 import hashlib

@@ -62,6 +62,13 @@ def test_a_batch_uses_only_the_room_that_tasks_leave_and_holds_it_until_done():
     assert teams(engine.apply([TaskDone(id="b1/a/2"), batch("b3", a=5)])) == {"b3/a/1": ["ann"]}
 
 
+def test_a_batch_does_not_take_the_place_that_a_waiting_task_holds():
+    people = worker("ann", "a", capacity=1), worker("bob", "b", capacity=1)
+    engine = engine_with(*people, Task(id="first", skills=["b"]), Task(id="waits", skills=["a", "b"]))
+    records = engine.apply([batch("b1", a=5), TaskDone(id="first")])
+    assert teams(records) == {"b1/a/1": [], "waits": ["ann", "bob"]}
+
+
 def test_a_projects_duration_frees_its_team():
     engine = engine_with(worker("ann", "a", capacity=1))
     engine.apply([batch("b1", NOON, a={"profit": 5, "duration": "1h"})])

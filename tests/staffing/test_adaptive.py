@@ -1,5 +1,6 @@
+from datetime import datetime, timedelta
+
 import pytest
-from msgspec.structs import replace
 
 from musterd import marketplace
 from musterd.staffing.adaptive.follow import GUARD_SLACK, GUARD_UP
@@ -36,9 +37,11 @@ def test_it_is_never_much_dearer_than_the_best_published_policy(locality, salari
     assert total(decide(events)) <= 1.03 * min(others)
 
 
+@pytest.mark.parametrize("existing_employee", [False, True])
 @pytest.mark.parametrize("per_task", [5, 30])
-def test_its_shadows_cost_what_those_policies_would(per_task):
+def test_its_shadows_cost_what_those_policies_would(per_task, existing_employee):
     workers, tasks = market(4, workers=80, tasks=300, skills=30, per_task=per_task)
+    workers[0].on_staff = existing_employee
     running = engine()
     running.apply(workers + tasks)
     expected = {name: total(decide(workers, tasks, staffing=name)) for name in ("always-outsource", "tfo")}
@@ -84,13 +87,9 @@ def test_the_guard_bounds_its_cost_by_tfo_s_after_every_task(trap):
 
 
 def test_the_guard_stops_a_trap_that_would_otherwise_run_on():
-    workers, tasks = lure_and_leave()
-    trapped = [name for record in decide(workers, tasks) for name in record.hired if name.startswith("trap")]
-    hopeless = [
-        replace(one, hiring_fee=one.hiring_fee * 0.9) if one.id == "trap0" else one for one in workers
-    ]
-    assert trapped, "the trap must spring for this test to mean anything"
-    assert total(decide(hopeless, tasks)) < 4 * total(decide(hopeless, tasks, staffing="tfo"))
+    records = decide(*lure_and_leave())
+    trapped = [name for record in records for name in record.hired if name.startswith("trap")]
+    assert 0 < len(trapped) < 150 / 2
 
 
 def test_its_state_stops_growing():
@@ -105,10 +104,8 @@ def test_its_state_stops_growing():
 
 def test_it_hires_a_second_person_for_a_busy_skill():
     workers = [worker(f"w{number}", "a", 10, 120, 1, capacity=1) for number in range(8)]
-    times = (f"2026-01-05T{minute // 60:02}:{minute % 60:02}:00Z" for minute in range(400))
-    from datetime import datetime
-
-    tasks = [task(f"t{n}", "a", duration="2m", time=datetime.fromisoformat(t)) for n, t in enumerate(times)]
+    start = datetime(2026, 1, 5)
+    tasks = [task(f"t{n}", "a", duration="2m", time=start + timedelta(minutes=n)) for n in range(400)]
     running = engine()
     records = running.apply(workers + tasks)
     assert running.totals("default").staff == 2

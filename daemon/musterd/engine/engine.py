@@ -121,8 +121,13 @@ class Engine:
     def totals(self, pool: str) -> Totals:
         return views.totals(self._pools[pool])
 
-    def workforce(self, pool: str) -> views.Workforce:
-        return views.workforce(self._pools[pool])
+    def workforce(self, pool: str, busiest: int | None = None) -> views.Workforce:
+        """Everybody, or just so many of the staff, the most loaded first."""
+        return views.workforce(self._pools[pool], busiest)
+
+    def loads(self, pool: str) -> tuple[Any, Any]:
+        """Arrays of everybody's load, and of whether they are on staff."""
+        return views.loads(self._pools[pool])
 
     def queue(self, pool: str, limit: int) -> list[Task]:
         return [ticket.task for ticket in self._pools[pool].tickets.queue[:limit]]

@@ -83,6 +83,8 @@ def _profile(event: Worker, settings: PoolSettings) -> Profile:
     return Profile(
         tuple(levels),
         tuple(levels.values()),
-        *(millionths(min(amount, limits.AMOUNT)) for amount in (rate, hiring_fee, salary)),  # type: ignore[arg-type]
+        millionths(rate),
+        millionths(min(hiring_fee, limits.AMOUNT)),
+        millionths(min(salary, limits.AMOUNT)),
         capacity=None if event.capacity is None else millionths(event.capacity),
     )

@@ -26,12 +26,16 @@ class Workforce(NamedTuple):
     salary: Floats
 
 
-def workforce(pool: Pool) -> Workforce:
+def workforce(pool: Pool, busiest: int | None) -> Workforce:
     workers = pool.workers
-    slots = np.flatnonzero(workers.rows["present"]).tolist()
+    chosen = np.flatnonzero(workers.rows["present"])
+    if busiest is not None:
+        chosen = chosen[workers.rows["on_staff"][chosen] | pool.everyone]
+        chosen = chosen[np.argsort(-workers.rows["work"][chosen], kind="stable")[:busiest]]
+    slots = chosen.tolist()
     rows, profiles = workers.rows[slots], [workers.profiles[slot] for slot in slots]
     return Workforce(
-        ids=[name for name in workers.ids.names if name],
+        ids=[workers.ids.names[slot] for slot in slots],
         skills=[profile.skills for profile in profiles],
         on_staff=rows["on_staff"] | pool.everyone,
         away=rows["away"],
@@ -42,6 +46,11 @@ def workforce(pool: Pool) -> Workforce:
         hiring_fee=np.array([profile.hiring_fee for profile in profiles], float) / MILLION,
         salary=rows["salary"] / MILLION,
     )
+
+
+def loads(pool: Pool) -> tuple[Floats, NDArray[np.bool_]]:
+    rows = pool.workers.rows
+    return rows["work"][rows["present"]] / MILLION, rows["on_staff"][rows["present"]] | pool.everyone
 
 
 def totals(pool: Pool) -> Totals:

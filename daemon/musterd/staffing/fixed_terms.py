@@ -1,6 +1,6 @@
 """Employment for a fixed term, the paper's Alt-TFO. Without `salaried` it is LumpSum: hired for good.
 
-After Anagnostopoulos et al., "Algorithms for Hiring and Outsourcing in the Online Labor Market", where
+After Anagnostopoulos et al., "Online Team Formation with Outsourcing", where
 `hiring_fee` is C, `salary` is sigma, `outsourcing_fee` is lambda, the term is eta and `full_price` is C-hat.
 """
 
@@ -22,7 +22,7 @@ def term(worker: Any, salaried: bool) -> float:
     """The periods in which salaries add up to the hiring fee: at least one, and endless without a salary."""
     if not salaried or worker["salary"] == 0:
         return math.inf
-    return max(1.0, np.ceil(worker["hiring_fee"] / worker["salary"]))  # type: ignore[no-any-return]
+    return max(1.0, float(np.ceil(worker["hiring_fee"] / worker["salary"])))
 
 
 term_of = inner_kernel(term)
@@ -32,7 +32,7 @@ term_of = inner_kernel(term)
 def full_price(worker: Any, salaried: bool) -> float:
     """A hire with its term's salaries. Three hiring fees cover that, unless one salary is over two."""
     fee: float = worker.hiring_fee
-    return max(3 * fee, fee + worker.salary) if salaried else fee  # type: ignore[no-any-return]
+    return max(3 * fee, fee + worker.salary) if salaried else fee
 
 
 @inner_kernel

@@ -26,7 +26,7 @@ class Policy:
         self._rosters = Rosters(
             clock=np.zeros(1),
             books=np.zeros(self.lanes, BOOK),
-            held=np.zeros(0, np.uint8),
+            held=np.zeros(0, np.uint16),
             due=np.zeros((0, self.lanes)),
             members=np.zeros((0, self.lanes), np.int32),
             notes=np.zeros((0, self.notes)),
@@ -108,7 +108,8 @@ class Policy:
 
     def _grown(self) -> Rosters:
         if len(self._rosters.held) < (count := len(self._workers.rows)):
-            clock, books, *by_slot = self._rosters
+            clock, books, held, due, members, notes = self._rosters
+            by_slot: tuple[Any, ...] = (held, due, members, notes)
             self._rosters = Rosters(clock, books, *(grown(array, count) for array in by_slot))
         return self._rosters
 
@@ -117,9 +118,9 @@ class Policy:
         if self._stale:
             self._stale = False
             for lane, book in enumerate(rosters.books):
-                staff = self._workers.rows[self._list_members(lane)]
+                staff = self._workers.rows[slots := self._list_members(lane)]
                 book["payroll"], book["worth"] = math.fsum(staff["salary"]), math.fsum(worth(staff))
-                book["next_due"] = 0
+                book["next_due"] = rosters.due[slots, lane].min(initial=math.inf)
         return rosters
 
     def _list_members(self, lane: int) -> Any:

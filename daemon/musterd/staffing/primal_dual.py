@@ -93,7 +93,7 @@ def _offer_the_drawn(job: Job, rosters: Rosters, fractions: Fractions, task: int
         slot = np.uint32(listed)
         worker, price, kind = job.pool.workers[slot], math.inf, _TO_HIRE
         if fractions.outsourced[slot] or fractions.gained[slot]:
-            for_hiring, for_outsourcing = two_shares(mix(key, np.int64(slot)))
+            for_hiring, for_outsourcing = two_shares(mix(key, listed))
             if _is_hit(for_hiring, fractions.gained[slot], rounds):
                 rosters.notes[slot, _DRAWN] = 1.0
             if _is_hit(for_outsourcing, fractions.outsourced[slot], rounds):

@@ -21,7 +21,7 @@ BOOK = records(size="i8", payroll="f8", worth="f8", next_due="f8", cost="f8")
 class Rosters(NamedTuple):
     clock: Floats  # one value: the salary periods so far
     books: Records  # by lane
-    held: NDArray[np.uint8]  # by slot: a bit for each lane that has the worker on staff
+    held: NDArray[np.uint16]  # by slot: a bit for each lane that has the worker on staff
     due: Floats  # by slot and lane: the clock at which the worker is to be fired
     members: Slots  # by place and lane, in rising order
     notes: Floats  # by slot: what the policy has learnt of the worker

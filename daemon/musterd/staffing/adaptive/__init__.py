@@ -15,6 +15,7 @@ from musterd.staffing.adaptive.lanes import (
     FIRST_GAP,
     LANES,
     LAST_SAVED,
+    NEVER_HIRE,
     NOTES,
     TFO,
     USUAL_GAP,
@@ -45,10 +46,8 @@ class Adaptive(Policy):
             self._rosters.notes[slot, [LAST_SAVED, USUAL_GAP]] = self._rosters.clock[0], FIRST_GAP
 
     def shadows(self) -> dict[str, float]:
-        return {
-            "always-outsource": self._course["never_hire"].item(),
-            "tfo": self._rosters.books["cost"].item(TFO),
-        }
+        costs = self._rosters.books["cost"].tolist()
+        return {"always-outsource": costs[NEVER_HIRE], "tfo": costs[TFO]}
 
     def dump(self) -> dict[str, Any]:
         return super().dump() | {"window": dump_window(self._window)}
@@ -56,18 +55,18 @@ class Adaptive(Policy):
     def load(self, dumped: dict[str, Any]) -> None:
         super().load(dumped)
         self._window = load_window(dumped["window"])
-        require(TFO <= self._course["leader"][0] < LANES, "the leader is unknown")
+        require(self._course["leader"][0] in (TFO, *range(FIRST, LANES)), "the leader is unknown")
 
     def _plan(self, job: Job, rosters: Rosters, scratch: Scratch) -> None:
         self._window = with_room(self._window, job.terms.tasks, len(job.tasks.skill))
         memory = Memory(rosters, self._window, self._course)
-        plan(job, memory, *map(scratch.extra, (new_desk, new_solvers, new_fractions)))
+        plan(job, memory, scratch.extra(new_desk), scratch.extra(new_solvers), scratch.extra(new_fractions))
 
     def _tenure(self, worker: Any) -> Any:
         if not worker["salary"]:
             return math.inf
         periods = FIRE_AT * (worker["hiring_fee"] / worker["salary"])
-        periods[REAL] = periods[FIRST]
+        periods[REAL], periods[NEVER_HIRE] = periods[FIRST], math.inf
         periods[TFO] = term(worker, salaried=True)
         return periods
 

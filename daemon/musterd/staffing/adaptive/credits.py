@@ -34,7 +34,7 @@ def add_savings(
 ) -> int:
     """Credit the candidates for the window's last entry. Returns how many are now hopeful."""
     entry, savings, notes = window.entries[window.used[0] - 1], hopefuls.savings, rosters.notes
-    table, wanted, count, now = window.tables[entry.table :], 0, 0, rosters.clock[0]
+    table, wanted, count, now = window.tables[entry.table :], np.int64(0), 0, rosters.clock[0]
     for lane in range(FIRST, LANES):
         left = np.int64(entry.left[lane])
         wanted |= left
@@ -42,10 +42,11 @@ def add_savings(
             savings[np.uint64(mask), lane] = table[np.uint64(left)] - table[np.uint64(left & ~mask)]
     for listed in found.slots[: found.sizes[0].count]:
         slot = np.uint32(listed)
-        shared, worker, held, passed = np.uint64(found.masks[0, slot]), workers[slot], rosters.held[slot], 0
+        shared, worker, held = np.uint64(found.masks[0, slot]), workers[slot], rosters.held[slot]
         if not shared & np.uint64(wanted) or worker.away or worker.mark != FREE:
             continue
         floor, paid, fee = worker.salary * now, worker.salary * (now + terms.periods), worker.hiring_fee
+        passed = np.int64(0)
         for lane in range(FIRST, LANES):
             if not held >> lane & 1:
                 credit = notes[slot, lane] = max(notes[slot, lane], floor) + savings[shared, lane]

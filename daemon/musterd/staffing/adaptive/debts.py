@@ -4,7 +4,16 @@ import math
 from typing import Any, NamedTuple
 
 from musterd.cover.candidates import can_take
-from musterd.staffing.adaptive.lanes import GAPS, HASTY, LAST_SAVED, USUAL_GAP, booking, holds, patience
+from musterd.staffing.adaptive.lanes import (
+    GAPS,
+    HASTY,
+    LAST_SAVED,
+    NEVER_HIRE,
+    USUAL_GAP,
+    booking,
+    holds,
+    patience,
+)
 from musterd.staffing.rosters import REAL, Rosters
 from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import inner_kernel
@@ -45,7 +54,7 @@ def serve(part: Part, rosters: Rosters, lane: int, share: float) -> int:
             done |= mask
             if lane != REAL and worker.capacity < math.inf:
                 notes[slot, lane] = booking(worker, notes[slot, lane], part.step, part.span, part.weight)
-            if mask & ~twice and worker.salary:
+            if mask & ~twice and worker.salary and lane != NEVER_HIRE:
                 saved = part.prices[left | mask & ~twice] - part.prices[left]
                 _pay_off(rosters, worker, (slot, lane), saved, part.periods + patience(worker, share))
     return left

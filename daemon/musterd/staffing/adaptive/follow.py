@@ -21,7 +21,7 @@ from musterd.staffing.rosters import REAL, Rosters, dismiss, hire, need_beyond_s
 from musterd_state.arrays import Records, records
 from musterd_state.kernels import inner_kernel
 
-COURSE = records(leader="i8", never_hire="f8", forgiven=("f8", LANES))
+COURSE = records(leader="i8", forgiven=("f8", LANES))
 
 # In typical hiring fees.
 LEAD = 1.0

@@ -8,13 +8,13 @@ import numpy as np
 from musterd.staffing.rosters import Rosters
 from musterd_state.kernels import inner_kernel
 
-TFO, FIRST, HASTY, LANES = 1, 2, 7, 8
+TFO, NEVER_HIRE, FIRST, HASTY, LANES = 1, 2, 3, 8, 9
 """Lane 0 is the real one. Those from `FIRST` on hire on credit, and `FIRST` leads at the start."""
 
 # By lane, as shares of the hiring fee: the credit at which it hires, and the debt at which it fires.
-HIRE_AT = np.array([0, 0, 0.5, 0.75, 1, 0.0625, 4, 0.25])
-FIRE_AT = np.array([0, 0, 0.375, 0.375, 1, 1, 0.25, 0.25])
-REAL_FIRES_AT = np.array([0, 0.5, 0.375, 0.375, 0.5, 0.5, 0.25, 0.0625])
+HIRE_AT = np.array([0, 0, 0, 0.5, 0.75, 1, 0.0625, 4, 0.25])
+FIRE_AT = np.array([0, 0, 0, 0.375, 0.375, 1, 1, 0.25, 0.25])
+REAL_FIRES_AT = np.array([0, 0.5, 0, 0.375, 0.375, 0.5, 0.5, 0.25, 0.0625])
 """By leader, and only those whom the leader does not have."""
 
 # `HASTY` also fires when a burst has visibly ended: after so many of a member's usual gaps between savings.

@@ -8,12 +8,11 @@ from musterd.cover.candidates import Candidates, Tasks, can_take, gather, need_a
 from musterd.cover.cheapest import GREEDY, Solvers, cheapest
 from musterd.cover.exact import Table, add_option, best_option, tabulate
 from musterd.cover.job import Job, Plan, Terms
-from musterd.cover.problem import chosen_cost
 from musterd.cover.scratch import Scratch
 from musterd.staffing.adaptive.credits import Hopefuls, add_savings, hire_on_credit
 from musterd.staffing.adaptive.debts import Part, coverage, serve
 from musterd.staffing.adaptive.follow import choose_leader, do_as_tfo, fire_the_idle, hire_from_leader
-from musterd.staffing.adaptive.lanes import FIRE_AT, FIRST, LANES, REAL_FIRES_AT, TFO
+from musterd.staffing.adaptive.lanes import FIRE_AT, FIRST, LANES, NEVER_HIRE, REAL_FIRES_AT, TFO
 from musterd.staffing.adaptive.parts import Parts, cut, new_parts
 from musterd.staffing.adaptive.window import PART, Window, remember
 from musterd.staffing.fractions import Fractions
@@ -66,16 +65,13 @@ def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Frac
             need_all(job.problem, job.found)
             offer_freelancers(job)
             cheapest(job.problem, solvers, terms.budget)
-            course.never_hire += chosen_cost(job.problem)
             parts = cut(job, task, desk.parts)
         for number in range(parts):
             tasks, which = (job.tasks, task) if whole else (desk.parts.tasks, number)
             if not whole:
                 gather(job.found, holders, tasks, which)
             prices, staff = _tabulate(terms, job.pool.workers, job.found, rosters, solvers.table, desk.staff)
-            if whole:
-                course.never_hire += prices[-1]
-            else:
+            if not whole:
                 _cap(prices, desk.parts.fees[number])
             step, span = float(terms.step + task), terms.open_tasks + 1.0
             part = Part(
@@ -166,7 +162,7 @@ def _let_shadows_hire(
 @inner_kernel
 def _let_all_serve(plan: Plan, part: Part, rosters: Rosters, task: int, leader: int) -> int:
     """Returns the skills that the real staff lack."""
-    for lane in range(FIRST, LANES):
+    for lane in range(NEVER_HIRE, LANES):
         rosters.books[lane].cost += part.prices[serve(part, rosters, lane, FIRE_AT[lane])]
     if leader != TFO:
         hire_from_leader(plan, part, rosters, task, leader)
