@@ -1,7 +1,7 @@
 """Which findings of "Online Team Formation with Outsourcing" musterd reproduces, on generated marketplaces.
 
 `python -m bench.findings` prints the tables of docs/compare.md, and `--chart FILE` draws its picture.
-These are costs, not times, so they are the same on any machine.
+Covers are greedy, as in the paper. These are costs, not times, so they are the same on any machine.
 """
 
 import argparse
@@ -29,8 +29,8 @@ class Setup(NamedTuple):
 
 
 _LENGTHS: dict[marketplace.Size, int] = {"freelancer": 10_000, "guru": 10_000, "upwork": 2_000}
-_LUMP_SUM: tuple[Staffing, ...] = ("lumpsum", "lumpsum-heuristic", "always-hire", "adaptive")
-_WITH_SALARIES: tuple[Staffing, ...] = ("tfo", "tfo-heuristic", "always-hire", "adaptive")
+_LUMP_SUM: tuple[Staffing, ...] = ("lumpsum", "lumpsum-heuristic", "always-hire")
+_WITH_SALARIES: tuple[Staffing, ...] = ("tfo", "tfo-heuristic", "always-hire")
 
 
 def costs(setup: Setup, policies: Sequence[Staffing]) -> dict[Staffing, dict[int, float]]:
@@ -43,9 +43,7 @@ def costs(setup: Setup, policies: Sequence[Staffing]) -> dict[Staffing, dict[int
         )
         tasks = list(stream)
         for policy, mean in means.items():
-            # The paper's policies cover as the paper does.
-            cover = "best" if policy == "adaptive" else "greedy"
-            engine = Engine(PoolSettings(staffing=policy, cover=cover, seed=seed))
+            engine = Engine(PoolSettings(staffing=policy, cover="greedy", seed=seed))
             engine.apply(workers)
             for before, mark in itertools.pairwise((0, *marks)):
                 engine.apply(tasks[before:mark])

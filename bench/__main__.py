@@ -1,0 +1,39 @@
+"""`python -m bench [NAME...]` prints a table of ratios. Each benchmark runs in a process of its own."""
+
+import importlib
+import multiprocessing
+import os
+import pkgutil
+import platform
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+USUAL = ["kafka", "replay", "transcription", "scale", "social", "startup"]
+
+
+def _measure(name: str) -> list[tuple[str, str, float, str]]:
+    return importlib.import_module(f"bench.{name}").measure()
+
+
+def main(names: list[str]) -> int:
+    known = [found.name for found in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    known = [name for name in known if not name.startswith("_") and name != "soak"]
+    if unknown := set(names) - set(known):
+        sys.exit(f"no benchmark is called {', '.join(sorted(unknown))}: choose from {', '.join(known)}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Work | Beside | Ratio | Medians |\n|---|---|---|---|", flush=True)
+    failed = 0
+    for name in names or USUAL:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            try:
+                for work, beside, ratio, detail in process.submit(_measure, name).result():
+                    print(f"| {work} | {beside} | {ratio:.3g} | {detail} |", flush=True)
+            except Exception as error:
+                print(f"{name} failed: {error!r}", file=sys.stderr)
+                failed = 1
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
