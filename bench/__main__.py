@@ -1,6 +1,5 @@
 """`python -m bench [NAME...]` prints a table of ratios. Each benchmark runs in a process of its own."""
 
-import importlib
 import multiprocessing
 import os
 import pkgutil
@@ -9,11 +8,9 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from bench._timing import measure_named
+
 USUAL = ["kafka", "replay", "transcription", "scale", "social", "startup"]
-
-
-def _measure(name: str) -> list[tuple[str, str, float, str]]:
-    return importlib.import_module(f"bench.{name}").measure()
 
 
 def main(names: list[str]) -> int:
@@ -27,7 +24,7 @@ def main(names: list[str]) -> int:
     for name in names or USUAL:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             try:
-                for work, beside, ratio, detail in process.submit(_measure, name).result():
+                for work, beside, ratio, detail in process.submit(measure_named, name).result():
                     print(f"| {work} | {beside} | {ratio:.3g} | {detail} |", flush=True)
             except Exception as error:
                 print(f"{name} failed: {error!r}", file=sys.stderr)

@@ -1,5 +1,6 @@
 """What the engine's benchmarks share: alternating rounds, streams as files, and a timed replay."""
 
+import importlib
 import multiprocessing
 import resource
 import statistics
@@ -23,6 +24,11 @@ class Run(NamedTuple):
     tasks: int
     cost: float
     mebibytes: float  # the process's peak
+
+
+def measure_named(name: str) -> list[tuple[str, str, float, str]]:
+    """A benchmark's rows: the work, what it is set beside, the ratio, and the medians."""
+    return importlib.import_module(f"bench.{name}").measure()
 
 
 def medians(rounds: int, *sides: Callable[[], Any]) -> list[Any]:

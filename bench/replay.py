@@ -48,7 +48,10 @@ def measure() -> list[tuple[str, str, float, str]]:
 
 
 def _row(name: str, stream: Path, out: Path) -> tuple[str, str, float, str]:
-    ours, (seconds, cost) = medians(3, lambda: replay(stream, out), lambda: or_tools(stream, out))
+    # A replay is so much shorter that one alone would say more about the machine's moods than about it.
+    ours, (seconds, cost) = medians(
+        5, lambda: medians(5, lambda: replay(stream, out))[0], lambda: or_tools(stream, out)
+    )
     rates = f"{ours.tasks / ours.seconds:,.0f} and {ours.tasks / seconds:,.0f} tasks a second"
     return (
         f"`replay` of {name}, rate",

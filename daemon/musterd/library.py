@@ -63,8 +63,13 @@ class Engine:
             if isinstance(output, Refusal):
                 output.index += end - len(events)
             else:
-                # The engine keeps teams, and the caller is free to change these.
+                # Records share lists with the engine and with each other, and the caller may change these.
                 output.team = [msgspec.structs.replace(m, skills=m.skills[:]) for m in output.team]
+                output.uncovered, output.hired, output.fired = (
+                    output.uncovered[:],
+                    output.hired[:],
+                    output.fired[:],
+                )
         return outputs
 
 

@@ -1,8 +1,8 @@
 """The small value types that messages and settings share."""
 
-import functools
 import re
 import unicodedata
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
@@ -30,10 +30,20 @@ def millionths(amount: float) -> int:
     return round(amount * MILLION)
 
 
-@functools.lru_cache(maxsize=1 << 16)
-def skill_key(skill: str) -> str:
-    """Two spellings name the same skill when their keys are equal."""
-    return unicodedata.normalize("NFC", unicodedata.normalize("NFC", skill.strip()).casefold())
+class _SkillKeys(dict[str, str]):
+    """A cache. It is asked for every skill of every task, and `lru_cache` takes twice as long."""
+
+    def __missing__(self, skill: str) -> str:
+        if len(self) >= 1 << 16:
+            self.clear()
+        key = self[skill] = unicodedata.normalize(
+            "NFC", unicodedata.normalize("NFC", skill.strip()).casefold()
+        )
+        return key
+
+
+skill_key: Callable[[str], str] = _SkillKeys().__getitem__
+"""Two spellings name the same skill when their keys are equal."""
 
 
 def time_millis(time: datetime) -> int:

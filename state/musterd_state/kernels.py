@@ -25,7 +25,29 @@ _IMPORT = re.compile(r"^from (musterd(?:_state)?(?:\.[\w.]+)?) import (\([^)]*\)
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing and returns no array, so needs no reference counts."""
-    return _compile(function, _nrt=False)
+    cache, others = cache_folder() is not None, numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{Locator.__name__}"
+    try:
+        compiler = numba.njit(cache=cache, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+        return cast(Function, compiler(function))
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = others
+
+
+def hot_kernel(function: Function) -> Function:
+    """A `kernel` for Python to call, always with the types of the first call. Later ones go unchecked.
+
+    Numba would work out the type of each array in each call, which takes longer than deciding a task.
+    """
+    dispatcher: Any = kernel(function)
+    entry = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        entry = entry or dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(Function, call)
 
 
 def inner_kernel(function: Function) -> Function:
@@ -50,27 +72,6 @@ def _general(kind: Any) -> Any:
         return numba.types.Tuple([_general(part) for part in kind])
     kind = numba.types.unliteral(kind)
     return numba.types.int64 if isinstance(kind, numba.types.Integer) else kind
-
-
-def allocating_kernel(function: Function) -> Function:
-    """Compile a function that may create and return arrays."""
-    return _compile(function)
-
-
-def _compile(function: Function, **options: bool) -> Function:
-    others = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{Locator.__name__}"
-    try:
-        compiler = numba.njit(
-            cache=cache_folder() is not None,
-            nogil=True,
-            error_model="numpy",
-            no_cfunc_wrapper=True,
-            **options,
-        )
-        return cast(Function, compiler(function))
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = others
 
 
 @functools.cache

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from musterd_state.arrays import Ints, Records, grown, records, room_for
-from musterd_state.kernels import kernel
+from musterd_state.kernels import hot_kernel
 
 SPAN = records(start="i8", stop="i8", limit="i8")
 ENTRY = records(id="i4", level="i4")
@@ -55,7 +55,7 @@ class Ragged:
         self.lists = Lists(spans, packed)
 
 
-@kernel
+@hot_kernel
 def _insert(lists: Lists, used: Ints, triples: Ints) -> int:
     """Returns how many went in before space ran out."""
     entries = lists.entries
@@ -78,7 +78,7 @@ def _insert(lists: Lists, used: Ints, triples: Ints) -> int:
     return len(triples)
 
 
-@kernel
+@hot_kernel
 def _remove(lists: Lists, pairs: Ints) -> None:
     for pair in range(len(pairs)):
         span = lists.spans[pairs[pair, 0]]

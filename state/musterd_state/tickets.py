@@ -2,7 +2,7 @@
 
 import bisect
 import heapq
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Iterable
 from typing import Any
 
@@ -49,6 +49,9 @@ class Ticket(Struct, omit_defaults=True, gc=False):
         return time_millis(self.task.deadline) if self.waiting and self.task.deadline else None
 
 
+_pack, _unpack = msgspec.json.Encoder().encode, msgspec.json.Decoder(Ticket).decode
+
+
 def turn(ticket: Ticket) -> tuple[int, int]:
     return -ticket.task.priority, ticket.number
 
@@ -57,12 +60,23 @@ class Tickets:
     def __init__(self) -> None:
         self.live: dict[str, Ticket] = {}
         self.queue: list[Ticket] = []
-        self.recalled: OrderedDict[str, Ticket] = OrderedDict()
         self.open = 0
         self.issued = 0
         self.short_of: dict[str, Any] = {}
         """What each waiting task last lacked. It only saves time, and is not stored."""
         self._timers: list[tuple[tuple[int, int], int, str]] = []
+        self._recalled: OrderedDict[str, Ticket] = OrderedDict()
+        self._unfiled: deque[Ticket | msgspec.Raw] = deque(maxlen=RECALLED)
+        """Those that came after `_recalled`. Few are ever asked for, so they are filed only then."""
+
+    @property
+    def recalled(self) -> OrderedDict[str, Ticket]:
+        """The latest tasks that were over at once, the oldest first."""
+        while self._unfiled:
+            kept = self._unfiled.popleft()
+            ticket = kept if isinstance(kept, Ticket) else _unpack(kept)
+            self._recalled[ticket.task.id] = ticket
+        return self._recalled
 
     def issue(self, task: Task) -> Ticket:
         self.issued += 1
@@ -93,8 +107,16 @@ class Tickets:
 
     def recall(self, tickets: Iterable[tuple[str, Ticket]]) -> None:
         self.recalled.update(tickets)
-        for _ in range(len(self.recalled) - RECALLED):
-            self.recalled.popitem(last=False)
+        self._forget()
+
+    def recall_run(self, tickets: Iterable[Ticket], packed: bool) -> None:
+        """As JSON, tickets take a fifth of the memory. Nobody may hold on to one that is `packed`."""
+        self._unfiled.extend(map(msgspec.Raw, map(_pack, tickets)) if packed else tickets)
+        self._forget()
+
+    def _forget(self) -> None:
+        for _ in range(len(self._recalled) + len(self._unfiled) - RECALLED):
+            self._recalled.popitem(last=False)
 
     def next_alarm(self) -> tuple[int, int, Ticket] | None:
         """The earliest end of a duration or deadline: its time, its kind and its ticket."""
@@ -112,7 +134,8 @@ class Tickets:
 
     def dump(self) -> bytes:
         # JSON keeps each time's zone as it was given.
-        return msgspec.json.encode([self.issued, list(self.live.values()), list(self.recalled.values())])
+        recalled = [*self._recalled.values(), *self._unfiled]
+        return _pack([self.issued, list(self.live.values()), recalled])
 
     @classmethod
     def load(cls, dumped: bytes) -> "Tickets":
@@ -127,7 +150,7 @@ class Tickets:
         tickets.live = {ticket.task.id: ticket for ticket in live}
         tickets.queue = sorted((ticket for ticket in tickets.live.values() if ticket.waiting), key=turn)
         tickets.open = sum(ticket.open for ticket in tickets.live.values())
-        tickets.recall((ticket.task.id, ticket) for ticket in recalled)
+        tickets.recall_run(recalled, packed=True)
         tickets.reset_timers()
         return tickets
 

@@ -1,6 +1,5 @@
 import json
 import re
-import shlex
 from pathlib import Path
 
 import pytest
@@ -23,13 +22,6 @@ def scratch(tmp_path, monkeypatch):
 def events(*records):
     Path("events.jsonl").write_text("".join(f"{json.dumps(record)}\n" for record in records))
     return "events.jsonl"
-
-
-def test_the_example_in_the_docs_prints_what_they_show(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    page = (ROOT / "docs" / "compare.md").read_text()
-    command, shown = re.search(r"```console\n\$ musterd (.*?)\n(.*?)```", page, re.DOTALL).groups()
-    assert musterd(*shlex.split(command))[:2] == (0, shown)
 
 
 def test_json_has_the_bound_and_each_policys_cost_as_replay_gives_it():

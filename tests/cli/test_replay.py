@@ -2,21 +2,25 @@ import csv
 import gzip
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from msgspec.structs import replace
 
 from musterd.cli import printing
 from musterd.cli.main import main
 from musterd.engine import Engine
 from musterd.transport import recording
 from musterd_schemas import codec
-from musterd_schemas.events import Task, Worker
-from musterd_schemas.files import read_all
+from musterd_schemas.events import Task, TaskDeclined, Worker
+from musterd_schemas.files import read_all, source
+from musterd_schemas.outputs import Assignment
 from musterd_schemas.settings import PoolSettings
+from tests.markets import decide, market
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 EXAMPLE = [EXAMPLES / "tasks.csv", "--workers", EXAMPLES / "workers.csv"]
@@ -205,3 +209,19 @@ def test_it_works_in_a_pipeline_whose_reader_leaves_early():
     )
     assert json.loads(done.stdout)["task"] == "0"
     assert b"Error" not in done.stderr
+
+
+def test_many_pools_go_in_larger_batches_with_the_same_decisions_and_lines(replay, monkeypatch):
+    monkeypatch.setattr(source, "BLOCK", 2_000)
+    workers, tasks = market(3, workers=5, tasks=900)
+    events = [replace(one, pool=f"p{pool}") for pool in range(20) for one in workers]
+    events += [replace(one, pool=f"p{number % 20}") for number, one in enumerate(tasks)]
+    staffed = next(record for record in decide(events) if record.team)
+    events += [events[-1], TaskDeclined(pool=staffed.pool, id=staffed.task, worker=staffed.team[0].worker)]
+    Path("events.jsonl").write_bytes(codec.encode_lines(events))
+    done = replay("events.jsonl")
+    alone = [record for pool in range(20) for record in decide([e for e in events if e.pool == f"p{pool}"])]
+    assert sorted(done.out.splitlines()) == sorted(
+        codec.encode(record) for record in alone if isinstance(record, Assignment)
+    )
+    assert (done.code, re.findall(r"line (\d+)", done.err)) == (3, [str(len(events) - 1)])

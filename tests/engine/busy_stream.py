@@ -18,7 +18,7 @@ def busy_stream(seed, count=160):
     for number, one in enumerate(tasks):
         time, somebody = START + timedelta(minutes=number), random.choice(workers).id
         deadline = time + timedelta(minutes=random.randint(1, 40))
-        events.append(replace(one, time=time, duration=60 * random.randint(2, 12), deadline=deadline))
+        events.append(replace(one, time=time, duration=60.0 * random.randint(2, 12), deadline=deadline))
         earlier = tasks[max(number - random.randint(0, 5), 0)].id
         choices = [
             event("task_done", earlier),

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
@@ -220,7 +221,7 @@ class Pool(RuleBasedStateMachine):
         leaving = {
             name for name, slot in pool.workers.ids.numbers.items() if pool.workers.rows["leaving"][slot]
         }
-        room = dict(zip(people.ids, (people.capacity - people.open) * ~people.away, strict=True))
+        room = dict(zip(people.ids, np.where(people.away, 0, people.capacity - people.open), strict=True))
         wanted_ahead = set()
         for task in self.engine.queue("default", 99):
             asked = {*task.skills, *(task.levels or ()), *(task.headcount or ()), *(task.optional or ())}

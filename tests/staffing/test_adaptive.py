@@ -45,7 +45,7 @@ def test_its_shadows_cost_what_those_policies_would(per_task, existing_employee)
     running = engine()
     running.apply(workers + tasks)
     expected = {name: total(decide(workers, tasks, staffing=name)) for name in ("always-outsource", "tfo")}
-    assert running.totals("default").shadows == pytest.approx(expected, rel=0.01 if per_task > 12 else 1e-9)
+    assert running.totals("default").shadows == pytest.approx(expected, rel=1e-9)
 
 
 def test_it_hires_for_tasks_too_wide_for_one_table():

@@ -26,6 +26,7 @@ def warm(engine: Engine) -> None:
     engine.warm()
     # Numba leaves a great many objects behind, and the collector would walk them all again and again.
     gc.freeze()
+    gc.set_threshold(100_000, 10, 100)
 
 
 def summary(pools: Sequence[Totals], rejected: int, seconds: float) -> None:

@@ -70,5 +70,5 @@ class Source:
                 for (path, _), stream in zip(self.inputs, streams, strict=True)
             ]
             warm(engine := Engine(settings))
-            replay.files(engine, itertools.chain.from_iterable(started))
+            replay.files(engine, itertools.chain.from_iterable(started), piped=not self._tasks.is_file())
         return time.perf_counter() - began

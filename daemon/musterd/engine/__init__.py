@@ -5,7 +5,7 @@ the same two kernels: the staffing policy's, then the team rule's.
 """
 
 from musterd.engine.engine import Engine
-from musterd.engine.views import Workforce
+from musterd.engine.views import Loads, Workforce
 from musterd.engine.warming import is_compiled
 
-__all__ = ["Engine", "Workforce", "is_compiled"]
+__all__ = ["Engine", "Loads", "Workforce", "is_compiled"]

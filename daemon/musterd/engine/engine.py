@@ -25,6 +25,7 @@ from musterd_state.snapshot import seal, unseal
 
 Output = Assignment | Refusal
 
+_FEW_POOLS = 16
 _UNREADABLE = (
     msgspec.MsgspecError,
     BadEvent,
@@ -125,8 +126,7 @@ class Engine:
         """Everybody, or just so many of the staff, the most loaded first."""
         return views.workforce(self._pools[pool], busiest)
 
-    def loads(self, pool: str) -> tuple[Any, Any]:
-        """Arrays of everybody's load, and of whether they are on staff."""
+    def loads(self, pool: str) -> views.Loads:
         return views.loads(self._pools[pool])
 
     def queue(self, pool: str, limit: int) -> list[Task]:
@@ -145,7 +145,8 @@ class Engine:
                 for at in reversed(repeats):
                     error, place = duplicate(pool, tasks.pop(at).id), run.pop(at)
                     outputs[place] = Refusal(place, error.code, error.reason)
-            for place, record in zip(run, runs.staff_run(pool, tasks), strict=True):
+            records = runs.staff_run(pool, tasks, among_many=len(self._pools) > _FEW_POOLS)
+            for place, record in zip(run, records, strict=True):
                 outputs[place] = record
 
     def _apply_one(self, name: str, event: Event, place: int) -> list[Output]:

@@ -129,8 +129,8 @@ class Pool:
         if job.terms.everyone:
             return []
         self.policy.plan(job, self.scratch)
-        moves = job.plan.moves[: job.plan.size[0]].tolist()
-        return [move for move in moves if move[1] != OUTSOURCE]
+        moves = job.plan.moves[: job.plan.size[0]]
+        return [moves[at].item() for at, kind in enumerate(moves["kind"].tolist()) if kind != OUTSOURCE]
 
     def enter_move(self, move: tuple[Any, ...]) -> None:
         """Draft a hire or fire that the kernels have made."""

@@ -1,125 +1,117 @@
-"""The fast path: a run of plain tasks of one pool, decided in two kernel calls."""
+"""The fast path: a run of plain tasks of one pool, decided in two kernel calls.
+
+Records are built a column at a time. A Python loop over them would take longer than the kernels do.
+"""
 
 import operator
 from collections.abc import Sequence
+from itertools import groupby, pairwise
+from typing import Any
 
-import numpy as np
-
-from musterd.cover.candidates import Tasks
+from musterd.engine.lookup import Gap, Lookup, look_up
 from musterd.engine.pool import VERSION, Draft, Pool
 from musterd.engine.verdicts import shortfall
 from musterd.teams.steps import Teams, new_teams
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment, Cost, Member
-from musterd_schemas.values import MILLION, millionths, skill_key
-from musterd_state.tickets import RECALLED, Ticket
+from musterd_schemas.values import MILLION, millionths
+from musterd_state.tickets import Ticket
 
 LONGEST = 1024
 """Longer runs gain nothing, and would need larger scratch arrays."""
 
-_ROLES = ("staff", "outsourced")
+_ROLES: Any = ("staff", "outsourced")
 _BASIC = ("pool", "time", "id", "skills", "social")
 
 extras = operator.attrgetter(*(name for name in Task.__struct_fields__ if name not in _BASIC))
 NO_EXTRAS = extras(Task(id="plain", skills=[]))
 
 
-def staff_run(pool: Pool, tasks: Sequence[Task]) -> list[Assignment]:
-    """One record for each task. Their ids have been checked."""
-    arrays, widest, spellings, gaps = _look_up(pool, tasks)
-    job = pool.job(arrays, widest, periods=1.0, weight=MILLION, load=1.0, firing=True)
-    moves = pool.plan(job)[::-1]
-    teams = pool.scratch.extra(new_teams)
-    pool.rule.form(job, teams)
-    stops = teams.stops[: job.terms.tasks].tolist()
-    members, fees = _members(pool, teams, stops[-1] if stops else 0, spellings)
+def staff_run(pool: Pool, tasks: Sequence[Task], among_many: bool) -> list[Assignment]:
+    """One record for each task. Their ids have been checked. Among many pools, memory comes before time."""
+    lookup = look_up(tasks, pool.workers.skills.numbers)
+    job = pool.job(lookup.tasks, lookup.widest, periods=1.0, weight=MILLION, load=1.0, firing=True)
+    moves = pool.plan(job)
+    formed = pool.scratch.extra(new_teams)
+    pool.rule.form(job, formed)
+    teams, fees = _teams(pool, formed, job.terms.tasks, lookup)
+    paid = list(map(sum, fees))
 
-    records, recalled = [], []
-    ledger, name, first_recalled = pool.ledger, pool.name, len(tasks) - RECALLED
-    seq, salary, step, start = ledger.seq, pool.payroll / MILLION, 0, 0
-    salaries = 0
-    for place, task in enumerate(tasks):
-        seq += 1
-        gap = gaps.get(place)
-        if gap and not gap[1]:
-            record = Assignment(VERSION, name, seq, task.id, "assigned", [], [], [], [], Cost(0.0, 0.0, 0.0))
-        else:
-            stop = stops[step]
-            team, paid = members[start:stop], fees[start:stop]
-            cost = Cost(0.0, salary, sum(paid) / MILLION)
-            record = Assignment(VERSION, name, seq, task.id, "assigned", team, [], [], [], cost)
-            if moves and moves[-1][0] == step:
-                while moves and moves[-1][0] == step:
-                    pool.enter_move(moves.pop())
-                ledger.salary += millionths(salary) * salaries
-                salary, salaries = pool.payroll / MILLION, 0
-                _add_draft(pool, record)
-            if place >= first_recalled - len(gaps):
-                recalled.append((task.id, Ticket(task, team, paid)))
-            step, start, salaries = step + 1, stop, salaries + 1
-        if gap and gap[0]:
-            _add_gap(record, *gap)
-        records.append(record)
-    ledger.salary += millionths(salary) * salaries
-    ledger.enter_run(len(records), [records[place].status for place in gaps], step, len(members), sum(fees))
-    pool.tickets.recall(recalled)
+    first, name, salary = pool.ledger.seq + 1, pool.name, pool.payroll / MILLION
+    steps: Sequence[Task] = tasks
+    seqs: Sequence[int] = range(first, first + len(tasks))
+    if idle := {gap.place for gap in lookup.gaps if not gap.known}:
+        seqs = [seq for seq in seqs if seq - first not in idle]
+        steps = [tasks[seq - first] for seq in seqs]
+    none: list[Any] = []
+    records = [
+        Assignment(
+            VERSION, name, seq, task.id, "assigned", team, none, none, none, Cost(0.0, salary, fee / MILLION)
+        )
+        for seq, task, team, fee in zip(seqs, steps, teams, paid, strict=True)
+    ]
+    _add_moves(pool, records, moves)
+    for gap in lookup.gaps:
+        if not gap.known:
+            seq, task, cost = first + gap.place, tasks[gap.place].id, Cost(0.0, 0.0, 0.0)
+            records.insert(
+                gap.place, Assignment(VERSION, name, seq, task, "assigned", none, none, none, none, cost)
+            )
+        if gap.unknown:
+            _add_gap(records[gap.place], gap)
+    statuses = [records[gap.place].status for gap in lookup.gaps]
+    pool.ledger.enter_run(len(records), statuses, len(teams), sum(map(len, teams)), sum(paid))
+    pool.tickets.recall_run(map(Ticket, steps, teams, fees), packed=among_many)
     return records
 
 
-def _look_up(
-    pool: Pool, tasks: Sequence[Task]
-) -> tuple[Tasks, int, list[str], dict[int, tuple[list[str], int]]]:
-    """The tasks that have a known skill, as arrays, with the widest's size and each skill's spelling.
-
-    Last, by place, the unknown skills and the number of known ones, for tasks that have those or lack these.
-    """
-    number_of = pool.workers.skills.numbers.get
-    starts, widest, gaps = [0], 0, {}
-    skills: list[int | None] = []
-    spellings: list[str] = []
-    for place, task in enumerate(tasks):
-        spelt = task.skills
-        numbers = [number_of(skill_key(skill)) for skill in spelt]
-        distinct = set(numbers)
-        if None in distinct or len(distinct) < len(numbers) or not numbers:
-            keys = list(map(skill_key, spelt))
-            if len(set(keys)) < len(keys):
-                firsts = [keys.index(key) for key in dict.fromkeys(keys)]
-                spelt, numbers = [spelt[at] for at in firsts], [numbers[at] for at in firsts]
-            unknown = [skill for skill, number in zip(spelt, numbers, strict=True) if number is None]
-            spelt = [skill for skill, number in zip(spelt, numbers, strict=True) if number is not None]
-            numbers = [number for number in numbers if number is not None]
-            if unknown or not numbers:
-                gaps[place] = (unknown, len(numbers))
-            if not numbers:
-                continue
-        skills += numbers
-        spellings += spelt
-        starts.append(len(skills))
-        if len(numbers) > widest:
-            widest = len(numbers)
-    arrays = Tasks(np.array(starts, np.int32), np.array(skills, np.int32), np.ones(len(skills), np.int32))
-    return arrays, widest, spellings, gaps
+def _teams(
+    pool: Pool, formed: Teams, count: int, lookup: Lookup
+) -> tuple[list[list[Member]], list[list[int]]]:
+    """Each step's members, and what each of them is paid."""
+    if not count:
+        return [], []
+    stops = formed.stops[:count].tolist()
+    rows = formed.members[: stops[-1]]
+    duty_stops, names, spellings = rows["stop"].tolist(), pool.workers.ids.names, lookup.spellings
+    places = lookup.spelt_at.take(formed.duties[: duty_stops[-1] if duty_stops else 0])
+    duties = [spellings[place] for place in places.tolist()]
+    columns = rows["slot"].tolist(), rows["outsourced"].tolist(), [0, *duty_stops], duty_stops
+    members = [
+        Member(names[slot], _ROLES[outsourced], duties[start:stop])
+        for slot, outsourced, start, stop in zip(*columns, strict=False)
+    ]
+    return _cut(members, stops), _cut(rows["fee"].tolist(), stops)
 
 
-def _members(pool: Pool, teams: Teams, count: int, spellings: list[str]) -> tuple[list[Member], list[int]]:
-    rows, names = teams.members[:count].tolist(), pool.workers.ids.names
-    duties = [spellings[place] for place in teams.duties[: rows[-1][3] if rows else 0].tolist()]
-    members, fees, start = [], [], 0
-    for slot, outsourced, fee, stop in rows:
-        members.append(Member(names[slot], _ROLES[outsourced], duties[start:stop]))  # type: ignore[arg-type]
-        fees.append(fee)
-        start = stop
-    return members, fees
+def _cut(items: list[Any], stops: list[int]) -> list[list[Any]]:
+    return [items[start:stop] for start, stop in zip([0, *stops], stops, strict=False)]
 
 
-def _add_draft(pool: Pool, record: Assignment) -> None:
-    draft, pool.draft = pool.draft, Draft()
-    record.hired, record.fired, record.reasons = draft.hired, draft.fired, draft.reasons
-    record.cost.hiring, record.cost.salary = draft.hiring / MILLION, pool.payroll / MILLION
-    pool.ledger.enter_moves(record)
+def _add_moves(pool: Pool, records: list[Assignment], moves: list[tuple[Any, ...]]) -> None:
+    """Enter hires, fires and salaries. The records, one a step, come with the salary from before the run."""
+    ledger = pool.ledger
+    ledger.salary += _published(pool.payroll) * len(records)
+    by_step = [(step, list(own)) for step, own in groupby(moves, operator.itemgetter(0))]
+    for (step, own), (stop, _) in pairwise([*by_step, (len(records), [])]):
+        before, record = pool.payroll, records[step]
+        for move in own:
+            pool.enter_move(move)
+        draft, pool.draft = pool.draft, Draft()
+        record.hired, record.fired, record.reasons = draft.hired, draft.fired, draft.reasons
+        record.cost.hiring, salary = draft.hiring / MILLION, pool.payroll / MILLION
+        ledger.enter_moves(record)
+        ledger.salary += (_published(pool.payroll) - _published(before)) * (len(records) - step)
+        for later in records[step:stop]:
+            later.cost.salary = salary
 
 
-def _add_gap(record: Assignment, unknown: list[str], known: int) -> None:
-    record.status, record.uncovered = "partial" if known else "unassignable", unknown
-    record.reasons = [*(record.reasons or ()), shortfall("no_holder", len(unknown), len(unknown) + known)]
+def _published(amount: int) -> int:
+    """The ledger sums what was published, and a float cannot hold every millionth of a huge payroll."""
+    return millionths(amount / MILLION)
+
+
+def _add_gap(record: Assignment, gap: Gap) -> None:
+    record.status, record.uncovered = "partial" if gap.known else "unassignable", gap.unknown
+    reason = shortfall("no_holder", len(gap.unknown), len(gap.unknown) + gap.known)
+    record.reasons = [*(record.reasons or ()), reason]

@@ -26,6 +26,13 @@ class Workforce(NamedTuple):
     salary: Floats
 
 
+class Loads(NamedTuple):
+    """Of everybody. Unlike a `Workforce`, it takes no Python object for each worker."""
+
+    load: Floats
+    on_staff: NDArray[np.bool_]
+
+
 def workforce(pool: Pool, busiest: int | None) -> Workforce:
     workers = pool.workers
     chosen = np.flatnonzero(workers.rows["present"])
@@ -48,9 +55,9 @@ def workforce(pool: Pool, busiest: int | None) -> Workforce:
     )
 
 
-def loads(pool: Pool) -> tuple[Floats, NDArray[np.bool_]]:
-    rows = pool.workers.rows
-    return rows["work"][rows["present"]] / MILLION, rows["on_staff"][rows["present"]] | pool.everyone
+def loads(pool: Pool) -> Loads:
+    rows, present = pool.workers.rows, pool.workers.rows["present"]
+    return Loads(rows["work"][present] / MILLION, rows["on_staff"][present] | pool.everyone)
 
 
 def totals(pool: Pool) -> Totals:

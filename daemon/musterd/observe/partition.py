@@ -11,9 +11,10 @@ from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment, Totals
 
 if TYPE_CHECKING:
-    from musterd.engine import Engine, Workforce
+    from musterd.engine import Engine, Loads, Workforce
 
 _QUEUE_SHOWN = 20
+_STAFF_SHOWN = 50
 _CHARTED_POOLS = 50
 _POINTS = 60
 _POOL = operator.attrgetter("pool")
@@ -22,7 +23,8 @@ _POOL = operator.attrgetter("pool")
 class Detail(NamedTuple):
     """A copy of one pool's people and queue, taken for the status page."""
 
-    workforce: "Workforce"
+    busiest: "Workforce"
+    loads: "Loads"
     queue: list[Task]
     commit: int
 
@@ -90,7 +92,8 @@ class Partition:
         if engine is None or pool not in self.totals or not self._committed_totals(engine, pool):
             return None
         self.history.setdefault(pool, ())
-        return Detail(engine.workforce(pool), engine.queue(pool, _QUEUE_SHOWN), self.commits)
+        busiest, queue = engine.workforce(pool, _STAFF_SHOWN), engine.queue(pool, _QUEUE_SHOWN)
+        return Detail(busiest, engine.loads(pool), queue, self.commits)
 
     def _keep(self, totals: Totals) -> None:
         self.totals[totals.pool] = totals

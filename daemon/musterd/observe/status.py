@@ -11,7 +11,6 @@ from musterd_schemas.outputs import Assignment, Totals
 
 Json = dict[str, Any]
 _POOLS_SHOWN = 50
-_STAFF_SHOWN = 50
 _DECISIONS_SHOWN = 10
 _ITEMS_SHOWN = 8
 _BARS = 20
@@ -102,11 +101,9 @@ def _decision(decision: Assignment) -> Json:
 
 
 def _people(detail: Detail) -> Json:
-    people = detail.workforce
-    staff = np.flatnonzero(people.on_staff)
-    busiest = staff[np.argsort(-people.load[staff], kind="stable")[:_STAFF_SHOWN]]
+    people = detail.busiest
     return {
-        "staff": len(staff),
+        "staff": int(detail.loads.on_staff.sum()),
         "roster": [
             {
                 "id": people.ids[worker],
@@ -117,9 +114,9 @@ def _people(detail: Detail) -> Json:
                     for column in ("load", "open", "capacity", "salary")
                 },
             }
-            for worker in busiest.tolist()
+            for worker in range(len(people.ids))
         ],
-        "loads": _loads(people.load, people.on_staff),
+        "loads": _loads(*detail.loads),
         "queue": [
             {"id": task.id, "skills": _few(task.skills), "priority": task.priority, "deadline": task.deadline}
             for task in detail.queue
@@ -133,7 +130,7 @@ def _loads(loads: "np.ndarray[Any, Any]", on_staff: "np.ndarray[Any, Any]") -> J
     width = max(1, int(np.ceil(loads.max(initial=0) / _BARS)))
     bars = np.ceil(loads[working] / width).astype(np.int64) - 1
     everyone = np.bincount(bars)
-    staff = np.bincount(bars[on_staff[working].astype(bool)], minlength=len(everyone))
+    staff = np.bincount(bars[on_staff[working]], minlength=len(everyone))
     return {
         "idle": len(loads) - len(bars),
         "width": width,

@@ -6,7 +6,6 @@ constrains a team. `ignored` names what this leaves out of account.
 """
 
 import bisect
-import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -24,8 +23,6 @@ from musterd_schemas.events import Configure, Event, Task, Worker
 from musterd_schemas.grouping import Batch
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import DEFAULT_POOL, MILLION, millionths, skill_key
-
-_key = functools.lru_cache(1 << 16)(skill_key)
 
 
 class CommonWork:
@@ -136,7 +133,7 @@ class Stream:
             by_pool.setdefault(task.pool, []).append(task)
         for pool, tasks in by_pool.items():
             held = [worker.skills for worker in self.workers[pool].values()]
-            yield pool, tasks, number_skills(held, [list(map(_key, work.tasks[task])) for task in tasks])
+            yield pool, tasks, number_skills(held, [list(map(skill_key, work.tasks[task])) for task in tasks])
 
     def ignored(self) -> list[str]:
         """The constraints in use that the bounds leave out."""

@@ -9,7 +9,7 @@ from musterd.cover.scratch import Scratch
 from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import SKILL_NEEDED
 from musterd.staffing.rosters import REAL, Rosters, hire, need_beyond_staff
-from musterd_state.kernels import kernel
+from musterd_state.kernels import hot_kernel
 
 
 class AlwaysHire(Policy):
@@ -17,7 +17,7 @@ class AlwaysHire(Policy):
         _plan(job, rosters, scratch.extra(new_solvers))
 
 
-@kernel
+@hot_kernel
 def _plan(job: Job, rosters: Rosters, solvers: Solvers) -> None:
     found, problem, workers = job.found, job.problem, job.pool.workers
     for task in range(job.terms.tasks):

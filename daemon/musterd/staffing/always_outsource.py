@@ -6,7 +6,7 @@ from musterd.cover.job import Job
 from musterd.cover.scratch import Scratch
 from musterd.staffing.policy import Policy
 from musterd.staffing.rosters import REAL, Rosters, need_beyond_staff, offer_freelancers, outsource_chosen
-from musterd_state.kernels import kernel
+from musterd_state.kernels import hot_kernel
 
 
 class AlwaysOutsource(Policy):
@@ -14,7 +14,7 @@ class AlwaysOutsource(Policy):
         _plan(job, rosters, scratch.extra(new_solvers))
 
 
-@kernel
+@hot_kernel
 def _plan(job: Job, rosters: Rosters, solvers: Solvers) -> None:
     for task in range(job.terms.tasks):
         gather(job.found, job.pool.holders, job.tasks, task)

@@ -18,7 +18,7 @@ from musterd.staffing.rosters import (
     outsource,
     pay_salaries,
 )
-from musterd_state.kernels import kernel
+from musterd_state.kernels import hot_kernel
 
 _FEES = 0
 """The note with a worker's outsourcing fees so far, the paper's delta."""
@@ -40,7 +40,7 @@ class TfoHeuristic(LumpSumHeuristic):
     salaried = True
 
 
-@kernel
+@hot_kernel
 def _plan(job: Job, rosters: Rosters, solvers: Solvers, salaried: bool) -> None:
     problem = job.problem
     for task in range(job.terms.tasks):

@@ -15,7 +15,7 @@ from musterd.staffing.fractions import FRACTION, Fractions, new_fractions, raise
 from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import DRAWN, NOBODY_DRAWN
 from musterd.staffing.rosters import REAL, Rosters, hire, need_beyond_staff, outsource, pay_salaries
-from musterd_state.kernels import inner_kernel, kernel
+from musterd_state.kernels import hot_kernel, inner_kernel
 
 _DRAWN = 1
 """The note that a worker has been drawn for hiring. Being lazy, the hire waits until a cover wants it."""
@@ -39,7 +39,7 @@ class Tfo(LumpSum):
     salaried = True
 
 
-@kernel
+@hot_kernel
 def _plan(job: Job, rosters: Rosters, fractions: Fractions, salaried: bool) -> None:
     for task in range(job.terms.tasks):
         gather(job.found, job.pool.holders, job.tasks, task)

@@ -13,7 +13,7 @@ from musterd.teams.steps import Teams, close_step, open_step
 from musterd_schemas.events import Task
 from musterd_schemas.settings import PoolSettings
 from musterd_state.arrays import Ints
-from musterd_state.kernels import kernel
+from musterd_state.kernels import hot_kernel, kernel
 from musterd_state.links import Links
 from musterd_state.scores import Scores
 from musterd_state.workers import Workers
@@ -107,11 +107,11 @@ def _list_held(problem: Problem, order: Ints, start: Ints, held: Ints) -> None:
         start[place + 1] = count
 
 
-@kernel
+@hot_kernel
 def _open(job: Job, teams: Teams) -> None:
     open_step(job, teams, 0)
 
 
-@kernel
+@hot_kernel
 def _close(job: Job, teams: Teams) -> None:
     close_step(job, teams, 0)

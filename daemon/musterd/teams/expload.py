@@ -4,12 +4,12 @@ from musterd.cover.greedy import greedy, prune
 from musterd.cover.job import Job
 from musterd.teams.expload_paper import price_loads
 from musterd.teams.steps import Teams, close_step, open_step
-from musterd_state.kernels import kernel
+from musterd_state.kernels import hot_kernel
 
 STEEPNESS = 1.0
 
 
-@kernel
+@hot_kernel
 def form(job: Job, teams: Teams) -> None:
     for task in range(job.terms.tasks):
         open_step(job, teams, task)

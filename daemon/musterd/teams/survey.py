@@ -6,7 +6,7 @@ import math
 from musterd.cover.candidates import can_take
 from musterd.teams.levels import joined
 from musterd_state.arrays import Records, records
-from musterd_state.kernels import inner_kernel, kernel
+from musterd_state.kernels import hot_kernel, inner_kernel
 from musterd_state.workers import FREE, Index
 
 SUPPLY = records(
@@ -29,7 +29,7 @@ Supply = collections.namedtuple("Supply", SUPPLY.names or ())  # type: ignore[mi
 _joined = inner_kernel(joined)
 
 
-@kernel
+@hot_kernel
 def survey(pool: Index, supplies: Records, weight: float, profile: int, everyone: bool) -> None:
     for supply in supplies:
         supply.roomiest, room = -1, -math.inf

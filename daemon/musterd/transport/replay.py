@@ -9,11 +9,15 @@ from msgspec.structs import replace
 from musterd.engine import Engine
 from musterd.transport import recording
 from musterd.transport.fees import FeeWatch
-from musterd_schemas.files import Chunk
+from musterd_schemas.errors import UsageError
+from musterd_schemas.files import Chunk, rejections_of
 from musterd_schemas.outputs import Assignment, Refusal, Totals
 from musterd_schemas.rejected import Rejected
 
 _RECORDED_BATCH = 1_000
+_EVENTS_PER_POOL, _MOST_EVENTS = 32, 32_000
+"""Each pool in a batch costs as much as several tasks do, so batches grow with the number of pools."""
+_PUBLISHED_AT_ONCE = 2_000
 
 
 class Replay:
@@ -31,9 +35,22 @@ class Replay:
         self._reject = reject
         self._fees = FeeWatch(say)
 
-    def files(self, engine: Engine, chunks: Iterable[Chunk]) -> None:
-        for chunk in chunks:
-            self._apply(engine, chunk)
+    def files(self, engine: Engine, chunks: Iterable[Chunk], piped: bool = False) -> None:
+        """What comes through a pipe is answered at once, as its sender may be waiting."""
+        batch: list[Chunk] = []
+        held = 0
+        try:
+            for chunk in chunks:
+                batch.append(chunk)
+                held += len(chunk.events) + len(chunk.rejected)
+                if piped or held >= min(_EVENTS_PER_POOL * len(engine.pools()), _MOST_EVENTS):
+                    full, batch, held = batch, [], 0
+                    self._apply(engine, full)
+        except UsageError:
+            # The file breaks off here. What came before is still answered.
+            self._apply(engine, batch)
+            raise
+        self._apply(engine, batch)
         self._finish(engine)
 
     def recording(self, path: Path, warm: Callable[[Engine], object]) -> None:
@@ -44,14 +61,16 @@ class Replay:
                 self._finish(engine)
                 warm(engine := Engine.restore(part.engine))
             elif engine:
-                self._apply(engine, part)
+                self._apply(engine, [part])
         self._finish(engine)
 
-    def _apply(self, engine: Engine, chunk: Chunk) -> None:
-        assignments, refusals = sort_out(engine.apply(chunk.events))
-        self._fees.see(chunk.events, engine.settings)
-        self._publish(assignments)
-        for rejection in chunk.rejections(refusals):
+    def _apply(self, engine: Engine, chunks: list[Chunk]) -> None:
+        events = list(itertools.chain.from_iterable(chunk.events for chunk in chunks))
+        assignments, refusals = sort_out(engine.apply(events))
+        self._fees.see(events, engine.settings)
+        for start in range(0, len(assignments), _PUBLISHED_AT_ONCE):
+            self._publish(assignments[start : start + _PUBLISHED_AT_ONCE])
+        for rejection in rejections_of(chunks, refusals):
             self.rejected += 1
             self._reject(rejection)
 

@@ -69,7 +69,7 @@ class Store:
         data = checkpoint.encode()
         if not self.folder.is_dir():
             self.folder.mkdir(parents=True)
-            _sync(self.folder.parent)
+            sync_folder(self.folder.parent)
         unfinished = self.folder / "unfinished"
         try:
             with unfinished.open("wb") as file:
@@ -81,7 +81,7 @@ class Store:
             with suppress(OSError):
                 unfinished.unlink()
             raise
-        _sync(self.folder)
+        sync_folder(self.folder)
         for old in self.files()[KEPT:]:
             old.unlink()
         return len(data)
@@ -99,7 +99,7 @@ def read(file: Path) -> Checkpoint:
         raise BadSnapshot(f"{file}: {error}") from None
 
 
-def _sync(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)

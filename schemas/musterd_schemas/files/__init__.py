@@ -1,7 +1,7 @@
 """Reads workers, tasks, links and scores from the files that people have, and writes CSV that is safe."""
 
 from musterd_schemas.files.reader import read_all, read_chunks, read_events, read_rows, read_workforce
-from musterd_schemas.files.reading import Chunk, Kind, Reading
+from musterd_schemas.files.reading import Chunk, Kind, Reading, rejections_of
 from musterd_schemas.files.writer import write_csv
 
 __all__ = [
@@ -13,5 +13,6 @@ __all__ = [
     "read_events",
     "read_rows",
     "read_workforce",
+    "rejections_of",
     "write_csv",
 ]

@@ -1,7 +1,7 @@
 """What goes into reading a file, and what comes out."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -79,6 +79,17 @@ class Chunk:
     def _rejection(self, place: int, code: str, reason: str, record: bytes, column: str | None) -> Rejected:
         line, number = (place, None) if self.by_line else (None, place)
         return Rejected.of(code, reason, record, file=self.file, line=line, number=number, column=column)
+
+
+def rejections_of(chunks: Iterable[Chunk], refusals: Sequence[Refusal]) -> Iterator[Rejected]:
+    """As `Chunk.rejections`, where the chunks' events were applied as one batch."""
+    first = 0
+    for chunk in chunks:
+        places = range(first, first + len(chunk.events))
+        yield from chunk.rejections(
+            [Refusal(each.index - first, each.code, each.reason) for each in refusals if each.index in places]
+        )
+        first = places.stop
 
 
 def place_of(rejection: Rejected) -> int:

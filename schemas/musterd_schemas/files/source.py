@@ -15,7 +15,7 @@ from typing import cast
 
 from musterd_schemas.errors import UsageError
 
-BLOCK = 1 << 17
+BLOCK = 1 << 18
 _GZIP = b"\x1f\x8b"
 
 

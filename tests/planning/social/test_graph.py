@@ -35,7 +35,8 @@ def assert_agrees_with_scipy(network, links):
     expected = csgraph.dijkstra(matrix(links), directed=False)
     for node in [*links.nodes.values()] * 2:
         found = network.graph.kept[distances_from(network.graph, node)]
-        assert (found == expected[node].astype(np.float32)).all()
+        assert (found[:-1] == expected[node].astype(np.float32)).all()
+        assert found[-1] >= network.beyond  # the node that stands for people without links
     assert network.beyond > expected[np.isfinite(expected)].max()
 
 

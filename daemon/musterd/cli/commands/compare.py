@@ -119,19 +119,12 @@ def _read(named: "list[tuple[Path | None, Kind]]", html: Path | None, reading: "
 def _reject(chunks: "list[Chunk]", refusals: "list[Refusal]") -> int:
     """Reports each with its place in its file, and returns how many there were."""
     from musterd.cli import printing
-    from musterd_schemas.outputs import Refusal
+    from musterd_schemas.files import rejections_of
 
-    count = first = 0
-    for chunk in chunks:
-        places = range(first, first + len(chunk.events))
-        own = [
-            Refusal(each.index - first, each.code, each.reason) for each in refusals if each.index in places
-        ]
-        for rejection in chunk.rejections(own):
-            printing.rejection(rejection)
-            count += 1
-        first = places.stop
-    return count
+    rejections = list(rejections_of(chunks, refusals))
+    for rejection in rejections:
+        printing.rejection(rejection)
+    return len(rejections)
 
 
 def _print(summary: "Summary", as_json: bool) -> None:

@@ -116,11 +116,12 @@ def _review(pool: Index, window: Window, levels: Ints, whose: tuple[int, int, fl
     credit, saved, booked = 0.0, 0.0, -math.inf
     for at in range(window.used[0] - 1, max(window.used[0] - LENGTH, 0) - 1, -1):
         entry = window.entries[np.uint64(at)]
-        left, salaries = np.int64(entry.left[lane]), worker.salary * (now - entry.clock)
+        left = np.int64(entry.left[lane])
+        if (left == 0) | (entry.signature & signature == 0):
+            continue
+        salaries = worker.salary * (now - entry.clock)
         if not hired and saved - salaries < credit - _HORIZON * worker.hiring_fee - worker.salary:
             break
-        if not left or not entry.signature & signature:
-            continue
         # Going back in time, steps count downwards.
         rest, until = (
             left & ~_mask(entry, levels),

@@ -1,5 +1,6 @@
 """One step of `adaptive`: every shadow takes the task, and then the real roster does."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from musterd.cover.candidates import Candidates, Tasks, can_take, gather, need_a
 from musterd.cover.cheapest import GREEDY, Solvers, cheapest
 from musterd.cover.exact import Table, add_option, best_option, tabulate
 from musterd.cover.job import Job, Plan, Terms
+from musterd.cover.problem import chosen_cost
 from musterd.cover.scratch import Scratch
 from musterd.staffing.adaptive.credits import Hopefuls, add_savings, hire_on_credit
 from musterd.staffing.adaptive.debts import Part, coverage, serve
@@ -27,7 +29,7 @@ from musterd.staffing.rosters import (
     pay_salaries,
 )
 from musterd_state.arrays import Floats, Ints, Records
-from musterd_state.kernels import inner_kernel, kernel
+from musterd_state.kernels import hot_kernel, inner_kernel
 from musterd_state.workers import Index
 
 
@@ -52,7 +54,7 @@ def new_desk(scratch: Scratch) -> Desk:
     return Desk(scratch.new_plan(), new_parts(), hopefuls, staff)
 
 
-@kernel
+@hot_kernel
 def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Fractions) -> None:
     terms, rosters, course, holders = job.terms, memory.rosters, memory.course[0], job.pool.holders
     for task in range(terms.tasks):
@@ -65,6 +67,7 @@ def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Frac
             need_all(job.problem, job.found)
             offer_freelancers(job)
             cheapest(job.problem, solvers, terms.budget)
+            before, fee = rosters.books[NEVER_HIRE].cost, chosen_cost(job.problem)
             parts = cut(job, task, desk.parts)
         for number in range(parts):
             tasks, which = (job.tasks, task) if whole else (desk.parts.tasks, number)
@@ -81,6 +84,9 @@ def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Frac
             left = _let_all_serve(job.plan, part, rosters, task, course.leader)
         if not whole:
             gather(job.found, holders, job.tasks, task)
+            # The parts' sum is only an estimate, and this lane's cost is shown to users.
+            if not terms.open_tasks:
+                rosters.books[NEVER_HIRE].cost = before + _fee_beyond_staff(job, rosters, solvers, fee)
         if course.leader == TFO:
             do_as_tfo(job, rosters, desk.tfo_plan, task)
         elif whole and terms.budget != GREEDY:
@@ -94,19 +100,36 @@ def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Frac
 
 
 @inner_kernel
+def _fee_beyond_staff(job: Job, rosters: Rosters, solvers: Solvers, whole_fee: float) -> float:
+    """What never hiring pays to outsource the gathered task."""
+    if not rosters.books[NEVER_HIRE].size:
+        return whole_fee
+    need_beyond_staff(job, rosters, NEVER_HIRE)
+    offer_freelancers(job)
+    cheapest(job.problem, solvers, job.terms.budget)
+    return chosen_cost(job.problem)
+
+
+@inner_kernel
 def _tabulate(
     terms: Terms, workers: Records, found: Candidates, rosters: Rosters, table: Table, staff: Ints
 ) -> tuple[Floats, Ints]:
     """The price of each subset of the gathered skills, and the candidates on a roster other than `tfo`'s."""
     count = table.size[0] = 0
+    masks, prices = found.masks[0], table.cost[: 1 << found.sizes[0].skills]
+    for subset in range(len(prices)):
+        prices[subset] = math.inf
     for listed in found.slots[: found.sizes[0].count]:
         slot = np.uint32(listed)
-        if can_take(workers[slot], terms.weight):
-            add_option(table, found.masks[0, slot], workers[slot].outsourcing_fee, listed)
+        mask, fee = masks[slot], workers[slot].outsourcing_fee
+        # Most are ruled out at one look, by the lowest fee so far for the same skills.
+        if fee < prices[np.uint64(mask)] and can_take(workers[slot], terms.weight):
+            prices[np.uint64(mask)] = fee
+            add_option(table, mask, fee, listed)
         staff[np.uint64(count)] = listed
         count += (rosters.held[slot] & ~(1 << TFO)) != 0
     tabulate(table, found.sizes[0].skills)
-    return table.cost[: 1 << found.sizes[0].skills], staff[:count]
+    return prices, staff[:count]
 
 
 @inner_kernel

@@ -45,12 +45,17 @@ def with_room(window: Window, tasks: int, skills: int) -> Window:
     used_entries, used_tables = window.used.tolist()
     if used_entries + entries <= len(window.entries) and used_tables + tables <= len(window.tables):
         return window
-    return _cut(window, entries, tables)
+    live_entries, live_tables = _live(window)
+    return Window(
+        np.array([len(live_entries), len(live_tables)]),
+        _refilled(window.entries, live_entries, entries),
+        _refilled(window.tables, live_tables, tables),
+    )
 
 
 def dump_window(window: Window) -> dict[str, Any]:
-    (entries, tables), live = (cut := _cut(window, 0, 0)).used.tolist(), cut.entries
-    return {"entries": dump_array(live[:entries]), "tables": dump_array(cut.tables[:tables])}
+    entries, tables = _live(window)
+    return {"entries": dump_array(entries), "tables": dump_array(tables)}
 
 
 def load_window(dumped: dict[str, Any]) -> Window:
@@ -67,16 +72,22 @@ def load_window(dumped: dict[str, Any]) -> Window:
     return Window(np.array([len(entries), len(tables)]), entries, tables)
 
 
-def _cut(window: Window, more_entries: int, more_tables: int) -> Window:
+def _live(window: Window) -> tuple[Records, Floats]:
+    """A copy of the entries that still count, and the tables that these then refer to."""
     used_entries, used_tables = window.used.tolist()
-    live = window.entries[max(used_entries - LENGTH, 0) : used_entries]
-    start = int(live["table"][0]) if len(live) else used_tables
-    size = used_tables - start
-    entries = np.zeros(len(live) + more_entries + (len(live) + more_entries) // 2, ENTRY)
-    tables = np.zeros(size + more_tables + (size + more_tables) // 2)
-    entries[: len(live)], tables[:size] = live, window.tables[start:used_tables]
-    entries["table"][: len(live)] -= start
-    return Window(np.array([len(live), size]), entries, tables)
+    entries = window.entries[max(used_entries - LENGTH, 0) : used_entries].copy()
+    start = int(entries["table"][0]) if len(entries) else used_tables
+    entries["table"] -= start
+    return entries, window.tables[start:used_tables]
+
+
+def _refilled(array: Any, live: Any, more: int) -> Any:
+    """The same array where it is roomy enough: fresh memory costs a page fault for every few tasks."""
+    needed = len(live) + more
+    if len(array) < needed + needed // 4:
+        array = np.zeros(needed + needed // 2, array.dtype)
+    array[: len(live)] = live
+    return array
 
 
 @inner_kernel
@@ -90,6 +101,8 @@ def remember(
     for place in range(entry.size):
         entry.skills[place], entry.levels[place] = tasks.skill[first + place], tasks.level[first + place]
         entry.signature |= 1 << (entry.skills[place] & 63)
+    for place in range(entry.size, PART):
+        entry.skills[place] = entry.levels[place] = 0
     kept = window.tables[window.used[1] :]
     for subset in range(len(prices)):
         kept[subset] = prices[subset]

@@ -21,10 +21,10 @@ import structlog
 
 from musterd.engine import Engine
 from musterd.transport.checkpoint import Checkpoint, Digest
-from musterd.transport.embedded.appending import Output, sync_folder
+from musterd.transport.embedded.appending import Output
 from musterd.transport.embedded.journal import Batch, Entry, Journal, Published
 from musterd.transport.replay import sort_out
-from musterd.transport.store import Store
+from musterd.transport.store import Store, sync_folder
 from musterd_schemas import codec
 from musterd_schemas.errors import MusterdError
 from musterd_schemas.events import Event

@@ -11,7 +11,8 @@ import msgspec
 from msgspec import Struct
 
 from musterd.transport.checkpoint import Digest
-from musterd.transport.embedded.appending import append, sync_folder
+from musterd.transport.embedded.appending import append
+from musterd.transport.store import sync_folder
 from musterd_schemas.errors import NewerSnapshot
 from musterd_schemas.rejected import Rejected
 
