@@ -1,5 +1,7 @@
 """The sums of what a pool has published."""
 
+from collections.abc import Sequence
+
 from msgspec import Struct, field
 
 from musterd_schemas.outputs import Assignment
@@ -36,7 +38,7 @@ class Ledger(Struct):
         self.fires += len(record.fired)
 
     def enter_run(
-        self, records: int, statuses: list[str], teams: int, members: int, outsourcing: int
+        self, records: int, statuses: Sequence[str], teams: int, members: int, outsourcing: int
     ) -> None:
         """Many records at once, but for their moves and salaries. Those without a status are `assigned`."""
         self.seq += records
