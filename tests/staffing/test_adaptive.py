@@ -110,3 +110,17 @@ def test_it_hires_a_second_person_for_a_busy_skill():
     records = running.apply(workers + tasks)
     assert running.totals("default").staff == 2
     assert not any(record.cost.outsourcing for record in records[-100:])
+
+
+def test_hiring_a_freelancer_who_is_always_busy_is_not_taken_to_add_capacity():
+    """On staff they would save a fee of 10 in every fourth period, for a salary of 3 in each."""
+    people = worker("cheap", "a", 10, 120, 3, capacity=1), worker("dear", "a", 100, 1_200, 200)
+    start = datetime(2026, 1, 5)
+    tasks = [task(f"t{n}", "a", duration="4m", time=start + timedelta(minutes=n)) for n in range(400)]
+    assert not any(record.hired for record in decide(*people, tasks))
+
+
+def test_staff_with_a_capacity_are_not_tied_up_for_a_skill_that_a_freelancer_brings_anyway():
+    people = worker("employee", "a", 10, 120, 1, capacity=1, on_staff=True), worker("both", "a b", 20, 240, 2)
+    records = decide(*people, task("t1", "a b"), task("t2", "a"))
+    assert [[member.worker for member in record.team] for record in records[1:]] == [["both"], ["employee"]]

@@ -35,7 +35,9 @@ def form_team(attempt: Attempt) -> dict[str, float] | None:
         periods, rounds = 0.0, rounds + 1
         if len(attempt.team) == size or (attempt.cap and len(attempt.team) > 4 * attempt.cap):
             break
-    if rounds > 1 and hasattr(pool.rule, "form"):
+    # Where capacity is scarce, staff are not tied up for skills that the freelancers bring anyway.
+    may_spare_staff = pool.workers.with_capacity and not pool.everyone
+    if (rounds > 1 or may_spare_staff) and hasattr(pool.rule, "form"):
         _drop_redundant(attempt, given, attempt.demands)
     if attempt.cap and _keep_within_cap(attempt, given):
         return None

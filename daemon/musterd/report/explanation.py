@@ -23,6 +23,7 @@ _CAUSES = {
     "full": "no room for its weight",
     "held": "kept for a task that waited ahead of it",
     "no_team": "free, but the task got no team",
+    "kept_free": "kept free, as the freelancers whom the task needs have their skills too",
     "passed_over": "on staff, but the team rule preferred others",
     "staff_did_it": "a freelancer, and staff had the skills at no extra cost",
     "dearer": "a freelancer outside the cheapest cover, or as cheap and no less loaded",
@@ -130,7 +131,7 @@ def _why(member: Member, person: Candidate, others: list[Candidate], seen: Scene
         chooser = (
             "The staffing policy chose them" if seen.policy_binds else "They are in the cheapest cover found"
         )
-        yield f"No free staff could do it. {chooser}, for a fee of {amount(person.fee)}."
+        yield f"No free staff could do all of it. {chooser}, for a fee of {amount(person.fee)}."
     able = [one for one in others if not one.obstacle and one.skills >= set(member.skills)]
     if runner_up := min(able, key=_rank, default=None):
         yield f"Next came {_described(runner_up)}."
@@ -152,7 +153,8 @@ def _cause(person: Candidate, record: Assignment, seen: Scene) -> str:
     if person.obstacle or not record.team:
         return person.obstacle or "no_team"
     if person.on_staff:
-        return "passed_over"
+        outsourced = {skill for m in record.team if m.role == "outsourced" for skill in m.skills}
+        return "kept_free" if person.skills <= outsourced else "passed_over"
     if person.skills <= {
         skill for member in record.team if member.role == "staff" for skill in member.skills
     }:

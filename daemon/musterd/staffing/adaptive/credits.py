@@ -125,11 +125,12 @@ def _review(pool: Index, window: Window, levels: Ints, whose: tuple[int, int, fl
         # Going back in time, steps count downwards.
         rest, until = (
             left & ~_mask(entry, levels),
-            booking(worker, booked, -entry.step, entry.span, entry.weight),
+            booking(worker, lane, booked, (-entry.step, entry.span, entry.weight)),
         )
         if rest != left and until < math.inf:
-            saved += window.tables[entry.table + left] - window.tables[entry.table + rest]
-            credit, booked = max(credit, saved - salaries), until
+            saving = window.tables[entry.table + left] - window.tables[entry.table + rest]
+            saved += min(saving, worker.outsourcing_fee)
+            credit, booked = max(credit, saved - salaries), until if saving > 0 else booked
             if hired:
                 entry.left[lane] = rest
     for skill in skills:

@@ -46,17 +46,24 @@ def coverage(part: Part, rosters: Rosters, lane: int) -> tuple[int, int]:
 
 @inner_kernel
 def serve(part: Part, rosters: Rosters, lane: int, share: float) -> int:
-    """Let the lane's members do what they can, and put off their firing. Returns the skills left."""
-    (left, twice), done, notes = coverage(part, rosters, lane), 0, rosters.notes
+    """Let the lane's members do what they can, and put off their firing. Returns the skills left.
+
+    A shadow pays for those. Nobody saves more than their own fee: prices leave out whoever is really
+    busy, but hiring them would not add to their capacity.
+    """
+    (left, twice), done, fees, notes = coverage(part, rosters, lane), 0, 0.0, rosters.notes
     for slot in part.staff:
         mask, worker = part.masks[slot], part.workers[slot]
         if holds(rosters, slot, lane) and mask & ~done and _is_free(part, notes, slot, lane):
-            done |= mask
-            if lane != REAL and worker.capacity < math.inf:
-                notes[slot, lane] = booking(worker, notes[slot, lane], part.step, part.span, part.weight)
+            done, fees = done | mask, fees + worker.outsourcing_fee
+            if lane != REAL and worker.capacity < math.inf and part.prices[left | mask] > part.prices[left]:
+                task = part.step, part.span, part.weight
+                notes[slot, lane] = booking(worker, lane, notes[slot, lane], task)
             if mask & ~twice and worker.salary and lane != NEVER_HIRE:
-                saved = part.prices[left | mask & ~twice] - part.prices[left]
+                saved = min(part.prices[left | mask & ~twice] - part.prices[left], worker.outsourcing_fee)
                 _pay_off(rosters, worker, (slot, lane), saved, part.periods + patience(worker, share))
+    if lane != REAL:
+        rosters.books[lane].cost += max(part.prices[left], part.prices[-1] - fees)
     return left
 
 
@@ -80,5 +87,5 @@ def _is_free(part: Part, notes: Floats, slot: int, lane: int) -> bool:
         return False
     return bool(
         worker.capacity == math.inf
-        or booking(worker, notes[slot, lane], part.step, part.span, part.weight) < math.inf
+        or booking(worker, lane, notes[slot, lane], (part.step, part.span, part.weight)) < math.inf
     )

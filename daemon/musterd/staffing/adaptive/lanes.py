@@ -20,6 +20,9 @@ REAL_FIRES_AT = np.array([0, 0.5, 0, 0.375, 0.375, 0.5, 0.5, 0.25, 0.0625])
 # `HASTY` also fires when a burst has visibly ended: after so many of a member's usual gaps between savings.
 GAPS, FIRST_GAP = 7.0, 3.0
 
+CAUTION = 0.5
+"""Steady bookings flatter a hire: real tasks bunch, and easy work keeps a member from better work."""
+
 # Notes 0 and 1 are `tfo`'s. Note `lane` is that lane's. For a freelancer it is the credit plus all salaries
 # since the clock began, which needs no update while they are not wanted. For a member it is the step until
 # which they are booked.
@@ -33,11 +36,15 @@ def patience(worker: Any, share: float) -> float:
 
 
 @inner_kernel
-def booking(worker: Any, booked: float, step: float, span: float, weight: float) -> float:
+def booking(worker: Any, lane: int, booked: float, task: tuple[float, float, float]) -> float:
     """The step until which one more task would book a shadow's member; infinite if they have no room.
 
-    A shadow has no real tasks to count. So each is taken to last `span` steps, and bookings drain steadily.
+    `task` is its step, span and weight. A shadow has no real tasks to count. So each is taken to last
+    `span` steps, and bookings drain steadily.
     """
+    step, span, weight = task
+    if lane != NEVER_HIRE:
+        span += CAUTION * (span - 1)
     until = max(booked, step) + span * (weight / worker.capacity)
     return float(until) if until - step <= span * (1 + 1e-9) else math.inf
 

@@ -186,7 +186,7 @@ def _let_shadows_hire(
 def _let_all_serve(plan: Plan, part: Part, rosters: Rosters, task: int, leader: int) -> int:
     """Returns the skills that the real staff lack."""
     for lane in range(NEVER_HIRE, LANES):
-        rosters.books[lane].cost += part.prices[serve(part, rosters, lane, FIRE_AT[lane])]
+        serve(part, rosters, lane, FIRE_AT[lane])
     if leader != TFO:
         hire_from_leader(plan, part, rosters, task, leader)
     return serve(part, rosters, REAL, REAL_FIRES_AT[leader])
