@@ -27,6 +27,8 @@ from musterd.engine import Engine
 from musterd.observe.monitor import Monitor
 from musterd.transport.kafka import background, service
 from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.layout import existing
+from musterd.transport.kafka.publisher import Publisher
 from musterd.transport.kafka.send import Sender
 from musterd_schemas import codec
 from musterd_schemas.config import load_settings
@@ -211,6 +213,12 @@ class Rig(ExitStack):
 
     def send(self, events, rate=None):
         self._sender.send(events, rate=rate)
+
+    def publisher(self, identity, **changes):
+        client = Client(self.settings(**changes).kafka)
+        publisher = Publisher(client, self.admin, existing(client, self.admin), identity)
+        self.callback(publisher.abandon)
+        return publisher
 
     def producer(self, **options):
         producer = KafkaProducer(bootstrap_servers=self.bootstrap, **options)

@@ -60,8 +60,7 @@ def test_a_stall_past_the_transaction_timeout_is_an_error_and_not_an_empty_commi
     """The broker aborts; the client starts a new epoch, and would report a waiting commit as done."""
     rig.send([])
     (place,) = rig.places("assignments")
-    publisher = Publisher(Client(rig.settings(transaction_seconds=1).kafka), "stalled")
-    rig.callback(publisher.abandon)
+    publisher = rig.publisher("stalled", transaction_seconds=1)
     publisher._seconds = 60  # So that it is not merely the watchdog that notices.
 
     def parcels():

@@ -4,9 +4,10 @@ import signal
 import time
 
 import pytest
+from kafka.structs import OffsetAndMetadata
 
 from musterd.transport.kafka import background
-from musterd.transport.kafka.publisher import Publisher
+from musterd.transport.kafka.publisher import Parcel, Publisher
 from tests.brokers import cluster
 from tests.transport.kafka.rig import Rig, market, pools_on, until
 
@@ -70,6 +71,42 @@ def test_the_only_broker_restarts_under_load(rig, broker):
         node.wait()
     rig.assert_exact(workers + tasks + more, staying)
     until(staying.monitor.is_ready)
+
+
+def cut_last_batch(segment):
+    data, last, end = segment.read_bytes(), 0, 0
+    while end < len(data):
+        last, end = end, end + 12 + int.from_bytes(data[end + 8 : end + 12])
+    segment.write_bytes(data[:last])
+
+
+@pytest.mark.kafka
+def test_a_transaction_whose_markers_the_broker_skipped_ends_as_it_was_decided(prefix, tmp_path):
+    """The markers are cut from the logs of a stopped broker, which leaves what its defect does."""
+    with cluster(tmp_path) as brokers, Rig(brokers.bootstrap, prefix, tmp_path, partitions=2) as rig:
+        rig.send([])
+        (node,), (first, second), events = brokers.nodes, rig.places("assignments"), rig.places("events")
+        aborting, committing = rig.publisher("aborting"), rig.publisher("committing")
+        aborting.send([Parcel(first, [b"pool"], [b"aborted"])])
+        aborting._producer.abort_transaction()
+        committing.send([Parcel(second, [b"pool"], [b"committed"])])
+        committing.commit({events[1]: OffsetAndMetadata(7, "", -1)}, prefix)
+        until(lambda: rig.ends("assignments") == {0: 2, 1: 2} and rig.committed() == {1: 7})
+        node.stop()
+        for name in (f"{first.topic}-0", f"{first.topic}-1", "__consumer_offsets-0"):
+            cut_last_batch(*(node.folder / "data" / name).glob("*.log"))
+        node.start(*brokers.java_options)
+        node.wait()
+
+        rig = rig.enter_context(Rig(brokers.bootstrap, prefix, tmp_path, partitions=2))
+        assert (rig.ends("assignments"), rig.read("assignments")) == ({0: 1, 1: 1}, [])
+        rig.publisher("committing")
+        later = rig.publisher("aborting")
+        later.send([Parcel(first, [b"pool"], [b"later"])])
+        later.commit({events[0]: OffsetAndMetadata(3, "", -1)}, prefix)
+        until(lambda: len(rig.read("assignments")) >= 2)
+        assert [record.value for record in rig.read("assignments")] == [b"later", b"committed"]
+        until(lambda: rig.committed() == {0: 3, 1: 7})
 
 
 @pytest.mark.kafka

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import structlog
+from kafka import KafkaAdminClient
 from kafka.errors import KafkaError, KafkaTimeoutError
 from kafka.structs import OffsetAndMetadata
 from msgspec.structs import replace
@@ -38,10 +39,10 @@ class Daemon:
     """One member of the group. A partition that it owns is restoring, or live, or about to be restored."""
 
     def __init__(
-        self, settings: Settings, client: Client, layout: Layout, watch: Watch, monitor: Monitor
+        self, settings: Settings, client: Client, admin: KafkaAdminClient, layout: Layout, monitor: Monitor
     ) -> None:
-        self._settings, self._client, self._layout = settings, client, layout
-        self._watch, self._monitor = watch, monitor
+        self._settings, self._client, self._admin, self._layout = settings, client, admin, layout
+        self._watch, self._monitor = Watch(admin, layout), monitor
         self._state_dir = Path(settings.daemon.state_dir)
         self._group: Group | None = None
         self._publisher: Publisher | None = None
@@ -75,7 +76,7 @@ class Daemon:
     def _turn(self) -> bool:
         """Says whether the daemon is ready."""
         if self._group is None:
-            if not self._watch.all_well():
+            if not self._all_well():
                 time.sleep(0.1)
                 return False
             self._group = Group(self._client, self._layout.topics.events)
@@ -87,12 +88,14 @@ class Daemon:
         deciding = self._decide(group, records)  # Step 1
         if not group.member:
             # The partitions that stay in a rebalance stay ready.
-            return bool(self._live) and self._watch.all_well()
+            return bool(self._live) and self._all_well()
         self._confirm(group)
-        if not self._watch.all_well():
+        if not self._all_well():
             return False
         # A new publisher settles the last transaction, so it must come before any restore.
-        self._publisher = self._publisher or Publisher(self._client, _identity(self._state_dir))
+        self._publisher = self._publisher or Publisher(
+            self._client, self._admin, self._layout, _identity(self._state_dir)
+        )
         self._restore(group)
         wait(deciding, _DECIDING_SECONDS)
         self._commit(group)
@@ -101,6 +104,13 @@ class Daemon:
             if (end := group.end(number)) is not None:
                 self._monitor.lag(number, end - partition.offset)
         return self._publisher is not None
+
+    def _all_well(self) -> bool:
+        if not (well := self._watch.all_well()) and self._publisher:
+            # After an outage only a new one can be sure of the last transaction's markers.
+            self._publisher.abandon()
+            self._publisher = None
+        return well
 
     def _decide(self, group: Group, records: dict[int, list[Record]]) -> list[Future[Decided]]:
         # Markers after the last record are committed too, or their expiry would look like lost history.
@@ -216,7 +226,7 @@ class Daemon:
         seconds = self._settings.kafka.shutdown_seconds
         deadline = time.monotonic() + seconds * 0.6
         wait([partition.work for partition in self._live.values() if partition.work], seconds * 0.1)
-        if self._group and self._group.member and self._publisher and self._watch.all_well():
+        if self._group and self._group.member and self._publisher and self._all_well():
             self._commit(self._group, last=True)
         for _ in range(2):  # A checkpoint that is under way may be of an earlier offset.
             for saver in self._savers.values():

@@ -1,7 +1,7 @@
 """All that reaches into kafka-python's private parts. This is why its version is pinned exactly."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
@@ -53,6 +53,18 @@ def send_run(
                 while record and append(now, *record, ()):
                     record, count = next(records, None), count + 1
         yield future, count
+
+
+def enlist(producer: KafkaProducer, places: Iterable[TopicPartition]) -> None:
+    """Adds partitions to the open transaction, without sending to them."""
+    for place in places:
+        producer._transaction_manager.maybe_add_partition_to_transaction(place)
+
+
+def describe_transaction(admin: KafkaAdminClient, transactional_id: str) -> Any:
+    """The client's own would go on asking a coordinator that has since been replaced."""
+    admin._manager.cluster._coordinators.clear()
+    return admin.describe_transactions([transactional_id])[transactional_id]
 
 
 def try_transaction(admin: KafkaAdminClient, transactional_id: str, group: str) -> Any:

@@ -4,12 +4,13 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from kafka import TopicPartition, errors
+from kafka import KafkaAdminClient, TopicPartition, errors
 from kafka.structs import OffsetAndMetadata
 
-from musterd.transport.kafka import faults, mends
+from musterd.transport.kafka import faults, markers, mends
 from musterd.transport.kafka.background import within
 from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.layout import Layout
 from musterd_schemas.errors import MusterdError
 
 
@@ -25,11 +26,13 @@ class Publisher:
     """Serves until its first failure. The client carries the offsets of a failed transaction into the next,
     so after any KafkaError it must be abandoned. Making a new one ends what the old one left open."""
 
-    def __init__(self, client: Client, identity: str) -> None:
+    def __init__(self, client: Client, admin: KafkaAdminClient, layout: Layout, identity: str) -> None:
         self._seconds = client.settings.transaction_seconds
         self._deadline = 0.0
+        group = client.settings.topic_prefix
+        committed = markers.last_committed(admin, f"{group}-{identity}", client.settings.connect_seconds)
         self._producer = client.producer(
-            transactional_id=f"{client.settings.topic_prefix}-{identity}",
+            transactional_id=f"{group}-{identity}",
             transaction_timeout_ms=round(self._seconds * 1000),
             # Batches leave when full or flushed.
             linger_ms=1000,
@@ -38,6 +41,10 @@ class Publisher:
         )
         try:
             self._producer.init_transactions()
+            if committed is not None:
+                within(
+                    self._seconds, lambda: markers.repeat(self._producer, committed, layout.places(), group)
+                )
         except BaseException:
             self.abandon()
             raise

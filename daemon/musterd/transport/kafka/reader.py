@@ -32,7 +32,13 @@ class Reader:
 
     def committed(self, place: TopicPartition) -> OffsetAndMetadata | None:
         """The group's offset, once no transaction has one pending."""
-        return self._consumer.committed(place, metadata=True, timeout_ms=self._patience * 1000)
+        try:
+            return self._consumer.committed(place, metadata=True, timeout_ms=self._patience * 1000)
+        except KafkaTimeoutError:
+            raise KafkaTimeoutError(
+                f"Kafka does not give the offset of partition {place.partition}. If it is up, a transaction "
+                "hangs: start the daemon that last had the partition, on its own state folder"
+            ) from None
 
     def start(self, place: TopicPartition) -> int:
         return int(self._consumer.beginning_offsets([place])[place])

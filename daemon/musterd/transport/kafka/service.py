@@ -14,7 +14,6 @@ from musterd.transport.kafka import background, check, faults
 from musterd.transport.kafka.client import Client, Unreachable
 from musterd.transport.kafka.daemon import Daemon
 from musterd.transport.kafka.layout import establish
-from musterd.transport.kafka.watch import Watch
 from musterd.transport.store import locked
 from musterd_schemas.config import Settings
 from musterd_schemas.errors import MusterdError
@@ -40,7 +39,7 @@ def run(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:
                 _log.warning(finding.words)
             _warm(settings, monitor, stop)
             _log.info("joining the group", bootstrap=settings.kafka.bootstrap, topics=layout.topics.events)
-            Daemon(settings, client, layout, Watch(admin, layout), monitor).run(stop)
+            Daemon(settings, client, admin, layout, monitor).run(stop)
 
 
 def tune_interpreter() -> None:
