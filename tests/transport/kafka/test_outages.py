@@ -87,13 +87,14 @@ def test_a_transaction_whose_markers_the_broker_skipped_ends_as_it_was_decided(p
         rig.send([])
         (node,), (first, second), events = brokers.nodes, rig.places("assignments"), rig.places("events")
         aborting, committing = rig.publisher("aborting"), rig.publisher("committing")
-        aborting.send([Parcel(first, [b"pool"], [b"aborted"])])
+        aborting.send([Parcel(place, [b"pool"], [b"aborted"]) for place in (first, events[0])])
         aborting._producer.abort_transaction()
         committing.send([Parcel(second, [b"pool"], [b"committed"])])
         committing.commit({events[1]: OffsetAndMetadata(7, "", -1)}, prefix)
         until(lambda: rig.ends("assignments") == {0: 2, 1: 2} and rig.committed() == {1: 7})
+        until(lambda: rig.ends() == {0: 2})
         node.stop()
-        for name in (f"{first.topic}-0", f"{first.topic}-1", "__consumer_offsets-0"):
+        for name in (f"{first.topic}-0", f"{first.topic}-1", f"{events[0].topic}-0", "__consumer_offsets-0"):
             cut_last_batch(*(node.folder / "data" / name).glob("*.log"))
         node.start(*brokers.java_options)
         node.wait()
@@ -102,11 +103,12 @@ def test_a_transaction_whose_markers_the_broker_skipped_ends_as_it_was_decided(p
         assert (rig.ends("assignments"), rig.read("assignments")) == ({0: 1, 1: 1}, [])
         rig.publisher("committing")
         later = rig.publisher("aborting")
-        later.send([Parcel(first, [b"pool"], [b"later"])])
+        later.send([Parcel(place, [b"pool"], [b"later"]) for place in (first, events[0])])
         later.commit({events[0]: OffsetAndMetadata(3, "", -1)}, prefix)
         until(lambda: len(rig.read("assignments")) >= 2)
         assert [record.value for record in rig.read("assignments")] == [b"later", b"committed"]
-        until(lambda: rig.committed() == {0: 3, 1: 7})
+        until(lambda: rig.committed() == {0: 3, 1: 7} and rig.read("events"))
+        assert ([record.value for record in rig.read("events")], rig.ends()) == ([b"later"], {0: 4})
 
 
 @pytest.mark.kafka

@@ -58,11 +58,6 @@ class Layout(NamedTuple):
     def rejected(self, number: int) -> TopicPartition:
         return self._among(self.topics.rejected, number)
 
-    def places(self) -> list[TopicPartition]:
-        """All that a transaction may write to."""
-        kinds = (self.events, self.assignments, self.checkpoints, self.costs, self.rejected)
-        return sorted({place(number) for place in kinds for number in self.numbers()})
-
     def _among(self, topic: str, number: int) -> TopicPartition:
         return TopicPartition(topic, number % min(self.found[topic].partitions, self.pin.homes))
 

@@ -30,7 +30,7 @@ class Publisher:
         self._seconds = client.settings.transaction_seconds
         self._deadline = 0.0
         group = client.settings.topic_prefix
-        committed = markers.last_committed(admin, f"{group}-{identity}", client.settings.connect_seconds)
+        ending = markers.last_ending(admin, layout, f"{group}-{identity}", self._seconds)
         self._producer = client.producer(
             transactional_id=f"{group}-{identity}",
             transaction_timeout_ms=round(self._seconds * 1000),
@@ -41,10 +41,8 @@ class Publisher:
         )
         try:
             self._producer.init_transactions()
-            if committed is not None:
-                within(
-                    self._seconds, lambda: markers.repeat(self._producer, committed, layout.places(), group)
-                )
+            if ending:
+                within(self._seconds, lambda: ending.repeat(self._producer, group))
         except BaseException:
             self.abandon()
             raise
