@@ -15,8 +15,12 @@ POOLS, SMALL_POOL = 1_000, 100
 
 
 def _pair(folder: Path, large: Path, small: Path) -> list[Run]:
-    out = folder / "out.jsonl"
-    return medians(ROUNDS, lambda: apart(replay, large, out), lambda: apart(replay, small, out))
+    """The small side runs thrice a round: one short run would mostly measure the machine's moods."""
+
+    def run(stream: Path) -> Run:
+        return apart(replay, stream, folder / "out.jsonl")
+
+    return medians(ROUNDS, lambda: run(large), lambda: medians(3, lambda: run(small))[0])
 
 
 def _tasks(folder: Path) -> list[tuple[str, str, float, str]]:

@@ -15,7 +15,7 @@ from musterd_schemas.outputs import Assignment, Refusal, Totals
 from musterd_schemas.rejected import Rejected
 
 _RECORDED_BATCH = 1_000
-_EVENTS_PER_POOL, _MOST_EVENTS = 32, 32_000
+_EVENTS_PER_POOL, _MOST_EVENTS = 64, 64_000
 """Each pool in a batch costs as much as several tasks do, so batches grow with the number of pools."""
 _PUBLISHED_AT_ONCE = 2_000
 
