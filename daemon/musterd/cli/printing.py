@@ -19,11 +19,12 @@ def rejection(rejected: Rejected) -> None:
     _say(f"musterd: rejected: {rejected}")
 
 
-def warm(engine: Engine) -> None:
-    """Loads the engine's kernels, with a word if that takes long."""
-    if not is_compiled(engine.settings):
+def warm(*engines: Engine) -> None:
+    """Loads the engines' kernels, with a word if that takes long."""
+    if not all(is_compiled(engine.settings) for engine in engines):
         _say("musterd: compiling the kernels for these settings; this happens once, and takes up to a minute")
-    engine.warm()
+    for engine in engines:
+        engine.warm()
     # Numba leaves a great many objects behind, and the collector would walk them all again and again.
     gc.freeze()
     gc.set_threshold(100_000, 10, 100)

@@ -65,7 +65,10 @@ def command(
     FeeWatch(printing.note).see(events, settings)
     policies = policies or comparison.POLICIES
     rules = rules or list(dict.fromkeys([*comparison.RULES, settings.team]))
-    printing.warm(Engine(replace(settings, staffing=policies[0])))
+    printing.warm(
+        *(Engine(replace(settings, staffing=policy)) for policy in policies),
+        *(Engine(replace(settings, staffing="everyone", team=rule)) for rule in rules),
+    )
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         bar = progress.add_task("", total=1)
