@@ -69,7 +69,9 @@ def test_the_only_broker_restarts_under_load(rig, broker):
     finally:
         node.start(*broker.java_options)
         node.wait()
-    rig.assert_exact(workers + tasks + more, staying)
+    # The broker may have skipped its markers, and no other daemon can make up for those.
+    returning = rig.process("b", batch_records=20)
+    rig.assert_exact(workers + tasks + more, staying, returning)
     until(staying.monitor.is_ready)
 
 
