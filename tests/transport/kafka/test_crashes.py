@@ -58,7 +58,12 @@ def test_kills_at_random_moments_change_nothing(rig):
 
 
 @pytest.mark.parametrize("point", ["decided", "sent", "offsets-sent"])
-def test_a_daemon_frozen_past_its_session_publishes_nothing_twice_when_it_wakes(rig, point):
+@pytest.mark.parametrize("settled", [True, False])
+def test_a_daemon_frozen_past_its_session_publishes_nothing_twice_when_it_wakes(
+    rig, monkeypatch, point, settled
+):
+    if not settled:  # Then only the group fences it.
+        monkeypatch.setattr("musterd.transport.kafka.departed.Departed.tend", lambda *_: None)
     workers, tasks = market(1500)
     rig.send(workers + tasks[:1000])
     frozen = rig.process("a", doomed.at(point, 3, signal.SIGSTOP), batch_records=200, transaction_seconds=3)

@@ -9,7 +9,7 @@ from kafka.structs import OffsetAndMetadata
 from musterd.transport.kafka import background
 from musterd.transport.kafka.publisher import Parcel, Publisher
 from tests.brokers import cluster
-from tests.transport.kafka.rig import Rig, market, pools_on, until
+from tests.transport.kafka.rig import Rig, market, pools_on, replayed, until
 
 
 @pytest.fixture
@@ -69,9 +69,7 @@ def test_the_only_broker_restarts_under_load(rig, broker):
     finally:
         node.start(*broker.java_options)
         node.wait()
-    # The broker may have skipped its markers, and no other daemon can make up for those.
-    returning = rig.process("b", batch_records=20)
-    rig.assert_exact(workers + tasks + more, staying, returning)
+    rig.assert_exact(workers + tasks + more, staying)
     until(staying.monitor.is_ready)
 
 
@@ -111,6 +109,59 @@ def test_a_transaction_whose_markers_the_broker_skipped_ends_as_it_was_decided(p
         assert [record.value for record in rig.read("assignments")] == [b"later", b"committed"]
         until(lambda: rig.committed() == {0: 3, 1: 7} and rig.read("events"))
         assert ([record.value for record in rig.read("events")], rig.ends()) == ([b"later"], {0: 4})
+
+
+@pytest.mark.kafka
+def test_another_daemon_makes_up_for_the_skipped_markers_of_one_that_never_returns(prefix, tmp_path):
+    workers, tasks = market(60)
+    with cluster(tmp_path) as brokers, Rig(brokers.bootstrap, prefix, tmp_path) as rig:
+        rig.send(workers + tasks[:30])
+        (node,) = brokers.nodes
+        gone = rig.thread("gone")
+        rig.settle(gone)
+        gone.stop()
+        aborting = rig.publisher("0" * 16)
+        aborting.send([Parcel(rig.places("rejected")[0], [b"pool"], [b"aborted"])])
+        aborting._producer.abort_transaction()
+        until(lambda: rig.ends("rejected") == {0: 2})
+        rig.settle()
+        node.stop()
+        for kind in ("assignments", "rejected"):
+            cut_last_batch(*(node.folder / "data" / f"{rig.topic(kind)}-0").glob("*.log"))
+        node.start(*brokers.java_options)
+        node.wait()
+
+        rig = rig.enter_context(Rig(brokers.bootstrap, prefix, tmp_path))
+        assert rig.assignments() != replayed(workers + tasks[:30])
+        rig.send(tasks[30:])
+        rig.assert_exact(workers + tasks, rig.thread("other"))
+        assert rig.read("rejected") == []
+
+
+def test_only_daemons_of_this_group_that_have_left_are_settled_for(rig):
+    def states():
+        listed = [each for found in rig.admin.list_transactions().values() for each in found]
+        ours = [each for each in listed if each.transactional_id.startswith(f"{rig.prefix}-")]
+        return {each.transactional_id.removeprefix(f"{rig.prefix}-"): each.state.value for each in ours}
+
+    rig.flags["partitions"] = 2
+    workers, tasks = market(200, pools_on(2))
+    rig.send(workers + tasks[:100])
+    daemons = rig.thread("a"), rig.thread("b")
+    until(lambda: all(len(daemon.live()) == 1 for daemon in daemons))
+    rig.send(tasks[100:150])
+    rig.settle(*daemons)
+    recoveries = [daemon.monitor.recoveries["transaction"] for daemon in daemons]
+    gone, neighbour = "0" * 16, f"test-{'0' * 16}"
+    for identity, place in zip((gone, neighbour), rig.places("rejected"), strict=True):
+        rig.publisher(identity, transaction_seconds=600).send([Parcel(place, [b"pool"], [b"open"])])
+    joining = rig.thread("c")
+    until(lambda: states()[gone] == "Empty")
+    assert states()[neighbour] == "Ongoing"
+    rig.publisher(neighbour)
+    rig.send(tasks[150:])
+    rig.assert_exact(workers + tasks, *daemons, joining)
+    assert [daemon.monitor.recoveries["transaction"] for daemon in daemons] == recoveries
 
 
 @pytest.mark.kafka

@@ -19,6 +19,7 @@ from musterd.observe.monitor import Monitor
 from musterd.transport.fees import FeeWatch
 from musterd.transport.kafka import background, faults
 from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.departed import Departed
 from musterd.transport.kafka.group import Group
 from musterd.transport.kafka.intake import Decided
 from musterd.transport.kafka.layout import Layout
@@ -44,8 +45,10 @@ class Daemon:
         self._settings, self._client, self._admin, self._layout = settings, client, admin, layout
         self._watch, self._monitor = Watch(admin, layout), monitor
         self._state_dir = Path(settings.daemon.state_dir)
+        self._identity = _identity(self._state_dir)
         self._group: Group | None = None
         self._publisher: Publisher | None = None
+        self._departed: Departed | None = None
         self._restoring: dict[int, tuple[Restore, Future[Restored]]] = {}
         self._live: dict[int, Partition] = {}
         self._savers: dict[int, Saver] = {}
@@ -79,7 +82,7 @@ class Daemon:
             if not self._all_well():
                 time.sleep(0.1)
                 return False
-            self._group = Group(self._client, self._layout.topics.events)
+            self._group = Group(self._client, self._layout.topics.events, self._identity)
         group = self._group
         idle = [number for number, partition in self._live.items() if not partition.work]
         waiting = self._restoring or len(idle) < len(self._live)
@@ -94,11 +97,14 @@ class Daemon:
             return False
         # A new publisher settles the last transaction, so it must come before any restore.
         self._publisher = self._publisher or Publisher(
-            self._client, self._admin, self._layout, _identity(self._state_dir)
+            self._client, self._admin, self._layout, self._identity
         )
         self._restore(group)
         wait(deciding, _DECIDING_SECONDS)
         self._commit(group)
+        if self._publisher and 0 in group.owned():
+            self._departed = self._departed or Departed(self._client, self._admin, self._layout)
+            self._departed.tend(group.member.member_id)
         for number, partition in self._live.items():
             self._savers[number].tend(self._monitor)
             if (end := group.end(number)) is not None:
@@ -106,11 +112,15 @@ class Daemon:
         return self._publisher is not None
 
     def _all_well(self) -> bool:
-        if not (well := self._watch.all_well()) and self._publisher:
+        if not (well := self._watch.all_well()):
             # After an outage only a new one can be sure of the last transaction's markers.
-            self._publisher.abandon()
-            self._publisher = None
+            self._drop_publisher()
         return well
+
+    def _drop_publisher(self) -> None:
+        if self._publisher:
+            self._publisher.abandon()
+        self._publisher = self._departed = None
 
     def _decide(self, group: Group, records: dict[int, list[Record]]) -> list[Future[Decided]]:
         # Markers after the last record are committed too, or their expiry would look like lost history.
@@ -147,8 +157,7 @@ class Daemon:
             }
             self._publisher.commit(offsets, group.member)  # Step 3
         except KafkaError as error:
-            self._publisher.abandon()
-            self._publisher = None
+            self._drop_publisher()
             # In case the transaction was too large to finish in time.
             self._most = max(self._most // 2, 1)
             self._recover("transaction", error, outboxes)
@@ -175,7 +184,10 @@ class Daemon:
         generation = (group.member.member_id, group.member.generation_id)
         if generation != self._confirmed:
             self._drop([n for n, partition in self._live.items() if not _is_current(group, partition)])
-            self._confirmed = generation
+            if self._confirmed and self._confirmed[0] != generation[0]:
+                # While we were out of the group, another may have settled for us, which fences the publisher.
+                self._drop_publisher()
+            self._confirmed, self._departed = generation, None
 
     def _restore(self, group: Group) -> None:
         for number in group.owned() - self._live.keys() - self._restoring.keys():
@@ -237,11 +249,10 @@ class Daemon:
                 return
 
     def _leave(self) -> None:
-        if self._publisher:
-            self._publisher.abandon()
+        self._drop_publisher()
         if self._group:
             self._group.leave()
-        self._group = self._publisher = self._confirmed = None
+        self._group = self._confirmed = None
 
 
 def _is_current(group: Group, partition: Partition) -> bool:

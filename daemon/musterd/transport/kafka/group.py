@@ -18,12 +18,14 @@ _STABLE = "<stable>"
 class Group(ConsumerRebalanceListener):  # type: ignore[misc]
     """Partitions go by their numbers. A new one stays paused until it is named to `poll`."""
 
-    def __init__(self, client: Client, topic: str) -> None:
+    def __init__(self, client: Client, topic: str, identity: str) -> None:
         settings = client.settings
         self._topic = topic
         self._moved: set[int] = set()
         self._consumer = client.consumer(
             group_id=settings.topic_prefix,
+            # The same as its transactional id, which tells the others whose transactions have an owner.
+            client_id=f"{settings.topic_prefix}-{identity}",
             partition_assignment_strategy=[CooperativeStickyAssignor],
             session_timeout_ms=round(settings.session_seconds * 1000),
             heartbeat_interval_ms=round(min(settings.session_seconds / 5, 1) * 1000),

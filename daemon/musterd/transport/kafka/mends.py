@@ -67,6 +67,12 @@ def describe_transaction(admin: KafkaAdminClient, transactional_id: str) -> Any:
     return admin.describe_transactions([transactional_id])[transactional_id]
 
 
+def describe_group(admin: KafkaAdminClient, group: str) -> Any:
+    """As `describe_transaction`."""
+    admin._manager.cluster._coordinators.clear()
+    return admin.describe_groups([group])[group]
+
+
 def try_transaction(admin: KafkaAdminClient, transactional_id: str, group: str) -> Any:
     """The error for a request from a producer that does not exist. Permissions are tested before that is."""
     request = AddOffsetsToTxnRequest(

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from kafka import KafkaAdminClient, TopicPartition, errors
@@ -31,7 +32,8 @@ class Publisher:
         self._deadline = 0.0
         group = client.settings.topic_prefix
         ending = markers.last_ending(admin, layout, f"{group}-{identity}", self._seconds)
-        self._producer = client.producer(
+        self._new_producer = partial(
+            client.producer,
             transactional_id=f"{group}-{identity}",
             transaction_timeout_ms=round(self._seconds * 1000),
             # Batches leave when full or flushed.
@@ -39,6 +41,7 @@ class Publisher:
             # A transaction is often refused once, while the broker finishes the one before.
             retry_backoff_ms=2,
         )
+        self._producer = self._new_producer()
         try:
             self._producer.init_transactions()
             if ending:
@@ -76,6 +79,15 @@ class Publisher:
 
     def abandon(self) -> None:
         mends.abandon(self._producer)
+
+    def retire(self) -> None:
+        """Abandons it, and leaves its id without a last transaction, so that nobody settles that again."""
+        self.abandon()
+        self._producer = self._new_producer()
+        try:
+            self._producer.init_transactions()
+        finally:
+            self.abandon()
 
     def _left(self) -> float:
         return max(self._deadline - time.monotonic(), 0.001)

@@ -37,7 +37,7 @@ class Reader:
         except KafkaTimeoutError:
             raise KafkaTimeoutError(
                 f"Kafka does not give the offset of partition {place.partition}. If it is up, a transaction "
-                "hangs: start the daemon that last had the partition, on its own state folder"
+                "hangs: a running daemon settles that once every partition has a leader"
             ) from None
 
     def start(self, place: TopicPartition) -> int:
