@@ -1,7 +1,5 @@
 """The daemon's loop. docs/operations.md numbers the steps of a commit as they are numbered here."""
 
-import hashlib
-import socket
 import threading
 import time
 from collections.abc import Iterable
@@ -17,7 +15,7 @@ from msgspec.structs import replace
 
 from musterd.observe.monitor import Monitor
 from musterd.transport.fees import FeeWatch
-from musterd.transport.kafka import background, faults
+from musterd.transport.kafka import background, faults, identities
 from musterd.transport.kafka.client import Client
 from musterd.transport.kafka.departed import Departed
 from musterd.transport.kafka.group import Group
@@ -45,7 +43,7 @@ class Daemon:
         self._settings, self._client, self._admin, self._layout = settings, client, admin, layout
         self._watch, self._monitor = Watch(admin, layout), monitor
         self._state_dir = Path(settings.daemon.state_dir)
-        self._identity = _identity(self._state_dir)
+        self._identity = identities.of(self._state_dir)
         self._group: Group | None = None
         self._publisher: Publisher | None = None
         self._departed: Departed | None = None
@@ -260,9 +258,3 @@ def _is_current(group: Group, partition: Partition) -> bool:
         return group.committed(partition.number) == (partition.offset if partition.has_history else None)
     except KafkaTimeoutError:
         return False
-
-
-def _identity(state_dir: Path) -> str:
-    """Unique, as the folder is locked. A restart has the same, so it ends an open transaction at once."""
-    place = f"{socket.gethostname()} {state_dir.resolve()} {state_dir.stat().st_ino}"
-    return hashlib.sha256(place.encode(errors="replace")).hexdigest()[:16]

@@ -5,19 +5,17 @@ owner of partition 0 does it, between two polls: until the next, no rebalance ca
 its place, and a daemon that returns is no member yet and makes no publisher.
 """
 
-import re
 import time
 from concurrent.futures import Future
 
 import structlog
 from kafka import KafkaAdminClient, errors
 
-from musterd.transport.kafka import background, faults, mends
+from musterd.transport.kafka import background, faults, identities, markers, mends, topics
 from musterd.transport.kafka.client import Client
 from musterd.transport.kafka.layout import Layout
 from musterd.transport.kafka.publisher import Publisher
 
-_UNSETTLED = ("Ongoing", "PrepareCommit", "PrepareAbort", "CompleteCommit", "CompleteAbort")
 _ASKING_SECONDS = 3.0
 _RETRY_SECONDS = 2.0
 _log = structlog.get_logger()
@@ -39,11 +37,11 @@ class Departed:
         if self._identities is None or not self._identities.done():
             return
         try:
-            identities = self._identities.result()
-            if identities and (members := self._members(member_id)):
-                identities -= members
-                if identities:
-                    self._settle(identities.pop())
+            gone = self._identities.result()
+            if gone and (members := self._members(member_id)):
+                gone -= members
+                if gone:
+                    self._settle(gone.pop())
         except errors.KafkaError as error:
             if not self._retry_at:
                 _log.warning("cannot yet settle for daemons that have left", cause=faults.describe(error))
@@ -53,14 +51,12 @@ class Departed:
         try:
             by_broker = background.within(
                 self._client.settings.transaction_seconds,
-                lambda: self._admin.list_transactions(state_filters=_UNSETTLED),
+                lambda: self._admin.list_transactions(state_filters=markers.UNSETTLED),
             )
         except errors.IncompatibleBrokerVersion:
             return set()
-        # The whole name must match, as another group's prefix may begin with ours.
-        ours = re.compile(re.escape(self._group) + "-([0-9a-f]{16})")
         names = (each.transactional_id for listed in by_broker.values() for each in listed)
-        return {match[1] for match in map(ours.fullmatch, names) if match}
+        return identities.among(self._group, names)
 
     def _members(self, member_id: str) -> set[str]:
         """Their identities. Empty in a rebalance, or if we are no longer among them."""
@@ -68,13 +64,12 @@ class Departed:
         clients = {member["member_id"]: member["client_id"] for member in group["members"]}
         if group["group_state"] != "Stable" or member_id not in clients:
             return set()
-        return {name.removeprefix(f"{self._group}-") for name in clients.values()}
+        return identities.among(self._group, clients.values())
 
     def _settle(self, identity: str) -> None:
-        names = list(self._layout.topics)
-        for topic in background.within(_ASKING_SECONDS, lambda: self._admin.describe_topics(names)):
+        for name, topic in topics.describe(self._admin, list(self._layout.topics), _ASKING_SECONDS).items():
             # Its marker would be skipped again, and the outcome then forgotten.
-            if any(partition["leader_id"] < 0 for partition in topic["partitions"]):
-                raise errors.LeaderNotAvailableError(topic["name"])
+            if not topic.led:
+                raise errors.LeaderNotAvailableError(name)
         Publisher(self._client, self._admin, self._layout, identity).retire()
         _log.info("settled for a daemon that has left", identity=identity)

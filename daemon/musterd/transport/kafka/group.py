@@ -8,6 +8,7 @@ from kafka import ConsumerRebalanceListener, TopicPartition
 from kafka.coordinator.assignors.cooperative_sticky import CooperativeStickyAssignor
 from kafka.errors import KafkaError
 
+from musterd.transport.kafka import identities
 from musterd.transport.kafka.background import within
 from musterd.transport.kafka.client import Client
 from musterd.transport.recording import Record
@@ -24,8 +25,7 @@ class Group(ConsumerRebalanceListener):  # type: ignore[misc]
         self._moved: set[int] = set()
         self._consumer = client.consumer(
             group_id=settings.topic_prefix,
-            # The same as its transactional id, which tells the others whose transactions have an owner.
-            client_id=f"{settings.topic_prefix}-{identity}",
+            client_id=identities.name(settings.topic_prefix, identity),
             partition_assignment_strategy=[CooperativeStickyAssignor],
             session_timeout_ms=round(settings.session_seconds * 1000),
             heartbeat_interval_ms=round(min(settings.session_seconds / 5, 1) * 1000),

@@ -16,6 +16,8 @@ from musterd.transport.kafka.background import within
 from musterd.transport.kafka.layout import Layout
 
 _COMMITTED = {"PrepareCommit": True, "CompleteCommit": True, "PrepareAbort": False, "CompleteAbort": False}
+UNSETTLED = ("Ongoing", *_COMMITTED)
+"""The states of a transaction that a new publisher ends or repeats."""
 
 
 class Ending(NamedTuple):

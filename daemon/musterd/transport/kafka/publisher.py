@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from kafka import KafkaAdminClient, TopicPartition, errors
 from kafka.structs import OffsetAndMetadata
 
-from musterd.transport.kafka import faults, markers, mends
+from musterd.transport.kafka import faults, identities, markers, mends
 from musterd.transport.kafka.background import within
 from musterd.transport.kafka.client import Client
 from musterd.transport.kafka.layout import Layout
@@ -31,10 +31,11 @@ class Publisher:
         self._seconds = client.settings.transaction_seconds
         self._deadline = 0.0
         group = client.settings.topic_prefix
-        ending = markers.last_ending(admin, layout, f"{group}-{identity}", self._seconds)
+        name = identities.name(group, identity)
+        ending = markers.last_ending(admin, layout, name, self._seconds)
         self._new_producer = partial(
             client.producer,
-            transactional_id=f"{group}-{identity}",
+            transactional_id=name,
             transaction_timeout_ms=round(self._seconds * 1000),
             # Batches leave when full or flushed.
             linger_ms=1000,

@@ -47,6 +47,8 @@ class Topic(NamedTuple):
     replicas: int
     operations: frozenset[str]
     """What this client is permitted to do there."""
+    led: bool
+    """Whether every partition has a leader."""
 
 
 def describe(admin: KafkaAdminClient, names: list[str], seconds: float) -> dict[str, Topic]:
@@ -60,6 +62,7 @@ def describe(admin: KafkaAdminClient, names: list[str], seconds: float) -> dict[
                 len(topic["partitions"]),
                 min(len(partition["replica_nodes"]) for partition in topic["partitions"]),
                 frozenset(topic.get("authorized_operations") or ()),
+                all(partition["leader_id"] >= 0 for partition in topic["partitions"]),
             )
         elif error is not errors.UnknownTopicOrPartitionError:
             raise error(topic["name"])
