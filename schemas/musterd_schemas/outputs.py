@@ -54,6 +54,7 @@ class Assignment(Struct, omit_defaults=True, gc=False):
     score: float | None = None
     reasons: list[Reason] | None = None
     figures: dict[str, float] | None = None
+    abridged: int | None = None
 
 
 class Totals(Struct, kw_only=True):

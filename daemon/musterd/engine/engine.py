@@ -48,8 +48,11 @@ class Engine:
         self._scratch = Scratch()
         self._witness: Witness | None = None
 
-    def apply(self, events: Sequence[Event]) -> list[Output]:
-        """The outputs, in the order of the events. How a stream is cut into batches changes none of them."""
+    def apply(self, events: Sequence[Event], timestamps: Sequence[int] | None = None) -> list[Output]:
+        """The outputs, in the order of the events. How a stream is cut into batches changes none of them.
+
+        `timestamps` are those of the events' Kafka records, in milliseconds, and negative where unknown.
+        """
         outputs: list[Any] = [None] * len(events)
         pending: dict[str, list[int]] = {}  # by pool: the places of plain tasks not yet decided
         extras, none, witness, one_each = runs.extras, runs.NO_EXTRAS, self._witness, True
@@ -90,10 +93,16 @@ class Engine:
         return engine
 
     @classmethod
-    def rebuild(cls, snapshot: bytes, events: Sequence[Event], published: Sequence[Assignment]) -> "Engine":
+    def rebuild(
+        cls,
+        snapshot: bytes,
+        events: Sequence[Event],
+        published: Sequence[Assignment],
+        timestamps: Sequence[int] | None = None,
+    ) -> "Engine":
         """The state after the events, where this engine would have decided otherwise than was published."""
         before, engine = cls.restore(snapshot), cls.restore(snapshot)
-        engine.apply(events)
+        engine.apply(events, timestamps)
         stories: dict[str, tuple[list[Event], list[Assignment]]] = {name: ([], []) for name in engine._pools}
         for event in events:
             stories.get(event.pool or DEFAULT_POOL, ([], []))[0].append(event)
