@@ -107,7 +107,16 @@ class Pin(BaseEvent, tag="pin"):
 
 
 class Tick(BaseEvent, tag="tick"):
-    """Time has passed."""
+    """Time has passed. It is ignored if the pool's clock is earlier than `from_clock`."""
+
+    from_clock: datetime | None = None
+    """The clock that `time` was reckoned from, so that a tick on its way cannot undo a `clock_set`."""
+
+
+class ClockSet(BaseEvent, tag="clock_set", kw_only=True):
+    """An operator puts the pool's clock at `time`, forwards or backwards, without time passing."""
+
+    time: datetime
 
 
 class Configure(BaseEvent, tag="configure"):
@@ -130,6 +139,7 @@ Event = (
     | Fire
     | Pin
     | Tick
+    | ClockSet
     | Configure
     | Link
     | Score

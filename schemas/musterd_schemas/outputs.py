@@ -84,7 +84,7 @@ class Totals(Struct, kw_only=True):
 
 
 class Refusal(Struct):
-    """The engine turned an event down: only its `time` counted. `index` is its place in the batch."""
+    """The engine turned an event down: it changed nothing. `index` is its place in the batch."""
 
     index: int
     code: str

@@ -23,6 +23,9 @@ Staffing = Literal[
 TeamRule = Literal["expload", "expload-paper", "size", "maxload", "sumload", "social", "quality"]
 Fallback = Literal["partial", "wait", "refuse"]
 
+_DURATIONS = {"salary_period": "task", "load_half_life": None, "max_time_jump": None, "max_time_ahead": "off"}
+"""The settings that are durations, each with the word that may stand in place of one."""
+
 
 class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """How a pool decides."""
@@ -71,6 +74,10 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     max_time_jump: Annotated[
         Duration, Meta(description="An event further than this ahead of the pool's clock is rejected.")
     ] = "366d"
+    max_time_ahead: Annotated[
+        Duration,
+        Meta(description="On Kafka: the most that a `time` may be past its record's timestamp, or `off`."),
+    ] = "off"
     profile: Annotated[
         Literal["maximum", "additive", "multiplicative"],
         Meta(description="How members' levels make the team's level."),
@@ -86,12 +93,14 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     grouping: GroupingSettings = GroupingSettings()
 
     def __post_init__(self) -> None:
-        for name in ("salary_period", "load_half_life", "max_time_jump"):
+        for name, word in _DURATIONS.items():
             value = getattr(self, name)
-            if (name, value) == ("salary_period", "task"):
-                continue
             try:
-                if duration_millis(value) <= 0:
+                if value != word and duration_millis(value) <= 0:
                     raise ValueError("it must be a millisecond or longer")
             except ValueError as error:
-                raise ValueError(f"`{name}`: {error}") from None
+                raise ValueError(f"`{name}`: {error}" + (f", or `{word}`" if word else "")) from None
+
+    @property
+    def need_clock(self) -> bool:
+        return self.salary_period != "task" or self.load == "recent"

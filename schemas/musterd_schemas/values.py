@@ -18,6 +18,8 @@ Duration = Amount | str
 
 MILLION = 1_000_000
 DEFAULT_POOL = "default"
+LAST_MILLIS = 253_402_300_799_000
+"""The end of the year 9999, where datetime ends."""
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)

@@ -56,10 +56,19 @@ class Links:
         place = self._places.get(a, {}).get(b)
         return None if place is None else int(self._edges[place, 2]) / MILLION
 
-    def set(self, a: str, b: str, distance: float | None) -> None:
-        """Add or change a link, or remove it with None. Raises BadEvent, and then changes nothing."""
+    def check(self, a: str, b: str, distance: float | None) -> None:
+        """Raises BadEvent where `set` would."""
         if a == b:
             raise BadEvent("invalid", f"the link joins {a!r} to themselves: name two different workers")
+        if self._count == LINKS_PER_POOL and distance is not None and self.distance(a, b) is None:
+            raise BadEvent(
+                "limit",
+                f"the pool is at the limit of {LINKS_PER_POOL:,} links: remove some, or split the pool",
+            )
+
+    def set(self, a: str, b: str, distance: float | None) -> None:
+        """Add or change a link, or remove it with None. Raises BadEvent, and then changes nothing."""
+        self.check(a, b, distance)
         place = self._places.get(a, {}).get(b)
         if distance is None:
             if place is not None:
@@ -88,11 +97,6 @@ class Links:
         return links
 
     def _add(self, a: str, b: str, length: int) -> None:
-        if self._count == LINKS_PER_POOL:
-            raise BadEvent(
-                "limit",
-                f"the pool is at the limit of {LINKS_PER_POOL:,} links: remove some, or split the pool",
-            )
         if self._count == len(self._edges):
             self._edges = np.concatenate([self._edges, self._edges])
         self._edges[self._count] = self._node(a), self._node(b), length

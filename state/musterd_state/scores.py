@@ -1,5 +1,6 @@
 """How well each worker did lately."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import msgspec
@@ -18,12 +19,17 @@ class Scores:
     def __len__(self) -> int:
         return len(self.histories)
 
-    def add(self, worker: str, score: float, keep: int) -> None:
-        """Keeps the worker's latest `keep` scores. Raises BadEvent, and then changes nothing."""
-        if worker not in self.histories and len(self.histories) >= limits.WORKERS_PER_POOL:
+    def check(self, workers: Iterable[str]) -> None:
+        """Raises BadEvent unless there is room for the scores of all these workers."""
+        newcomers = sum(worker not in self.histories for worker in workers)
+        if newcomers and len(self.histories) + newcomers > limits.WORKERS_PER_POOL:
             raise BadEvent(
                 "limit", f"the pool is at the limit of {limits.WORKERS_PER_POOL:,} scored workers: split it"
             )
+
+    def add(self, worker: str, score: float, keep: int) -> None:
+        """Keeps the worker's latest `keep` scores. Raises BadEvent, and then changes nothing."""
+        self.check([worker])
         history = self.histories.setdefault(worker, [])
         history.append(millionths(score) / MILLION)
         del history[:-keep]

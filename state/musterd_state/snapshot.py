@@ -8,15 +8,16 @@ import msgspec
 
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
 
-VERSION = 1
+VERSION = 2
+"""The latest format. Format 2 is format 1 with the setting `max_time_ahead`."""
 
 _MARK = b"musterd\x00"
 _HEADER = struct.Struct("<8sIIQ")
 
 
-def seal(state: dict[str, Any]) -> bytes:
+def seal(state: dict[str, Any], version: int) -> bytes:
     body = msgspec.msgpack.encode(state)
-    return _HEADER.pack(_MARK, VERSION, _checksum(VERSION, body), len(body)) + body
+    return _HEADER.pack(_MARK, version, _checksum(version, body), len(body)) + body
 
 
 def unseal(snapshot: bytes) -> Any:

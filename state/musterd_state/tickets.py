@@ -1,6 +1,7 @@
 """The tasks that a pool still has to do with: waiting, open, or so recent that they may be declined."""
 
 import bisect
+import copy
 import heapq
 from collections import OrderedDict, deque
 from collections.abc import Iterable
@@ -131,6 +132,22 @@ class Tickets:
     def reset_timers(self) -> None:
         alarms = ((_alarm(ticket), ticket.number, name) for name, ticket in self.live.items())
         self._timers = sorted((alarm, number, name) for alarm, number, name in alarms if alarm)
+
+    def postpone_ends(self, millis: int) -> None:
+        """Move the end of every running duration. Deadlines stay."""
+        for ticket in self.live.values():
+            if ticket.ends is not None:
+                ticket.ends += millis
+        self.reset_timers()
+
+    def fork(self) -> "Tickets":
+        """A copy with its own open and waiting tickets. The recalled ones themselves are shared."""
+        fork = copy.copy(self)
+        fork.live = {name: copy.copy(ticket) for name, ticket in self.live.items()}
+        fork.queue = [fork.live[ticket.task.id] for ticket in self.queue]
+        fork.short_of, fork._timers = self.short_of.copy(), self._timers.copy()
+        fork._recalled, fork._unfiled = self._recalled.copy(), self._unfiled.copy()
+        return fork
 
     def dump(self) -> bytes:
         # JSON keeps each time's zone as it was given.

@@ -1,5 +1,6 @@
 """A pool's workers and the inverted index from skills to them. A worker's number is their `slot`."""
 
+import copy
 import math
 from typing import Any, NamedTuple
 
@@ -151,6 +152,12 @@ class Workers:
         """Keep room for a waiting task; None gives all of it back."""
         self.rows["held"][slot] = 0 if weight is None else self.rows["held"][slot] + weight
         self.occupy(slot, 0)
+
+    def fork(self) -> "Workers":
+        """A copy with its own loads, open work and roster. Profiles and the index are shared."""
+        fork = copy.copy(self)
+        fork.rows, fork.peak = self.rows.copy(), self.peak.copy()
+        return fork
 
     def dump(self) -> dict[str, Any]:
         if self._packed is None:

@@ -11,7 +11,7 @@ from musterd.engine import Engine
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
 from musterd_state import snapshot
 from tests.engine.busy_stream import busy_stream
-from tests.markets import POLICIES, as_bytes, engine
+from tests.markets import POLICIES, as_bytes, engine, event
 
 GOLDEN = Path(__file__).parent / "golden"
 EVENTS = busy_stream(1)
@@ -46,13 +46,29 @@ def test_a_restored_engine_goes_on_as_the_first_would(staffing):
 @pytest.mark.parametrize("staffing", ["adaptive", "tfo", "always-hire"])
 @pytest.mark.parametrize("version", range(1, snapshot.VERSION + 1))
 def test_every_released_format_opens_whole(version, staffing):
-    """A golden file is `halfway(staffing).snapshot()` of its day, and is never made again."""
+    """A golden file is `halfway(staffing).snapshot()` of its day, and is never made again.
+
+    For format 2, `max_time_ahead` was then set to 1h in the defaults, and to `off` in the pool `plain`.
+    """
     stored = (GOLDEN / f"v{version}-{staffing}.snapshot").read_bytes()
     restored = Engine.restore(stored)
     assert summary(restored) == json.loads((GOLDEN / f"v{version}-{staffing}.json").read_text())
     assert restored.apply(EVENTS[HALF:])
-    if version == snapshot.VERSION:
-        assert Engine.restore(stored).snapshot() == stored
+    assert Engine.restore(stored).snapshot() == stored
+    assert stored[8] == version
+
+
+def test_only_a_snapshot_that_names_max_time_ahead_has_format_2():
+    stored = (GOLDEN / "v1-adaptive.snapshot").read_bytes()
+    running = Engine.restore(stored)
+
+    def after(value, scope):
+        running.apply([event("configure", settings={"max_time_ahead": value}, scope=scope)])
+        return running.snapshot()
+
+    assert after("1h", "defaults")[8] == 2
+    assert after("off", "defaults") == stored
+    assert after("1h", "pool")[8] == after("off", "pool")[8] == 2
 
 
 def test_any_flipped_bit_or_cut_is_noticed():

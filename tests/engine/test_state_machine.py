@@ -16,7 +16,7 @@ from musterd_schemas.outputs import Refusal
 from musterd_schemas.quality import Score
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.social import Link
-from musterd_schemas.values import millionths
+from musterd_schemas.values import millionths, time_millis
 from tests.markets import POLICIES, RULES
 
 START = datetime(2026, 1, 5, tzinfo=UTC)
@@ -86,12 +86,23 @@ class Pool(RuleBasedStateMachine):
 
     def send(self, kind, **fields):
         event = kind(**fields, time=START + timedelta(minutes=self.minutes))
+        before = self.engine.snapshot()
         outputs = self.engine.apply([event])
-        assert outputs == self.twin.apply([event]), "the engine that was never restored decides otherwise"
+        is_refused = any(isinstance(output, Refusal) for output in outputs)
+        self.check_verdict(before, event, is_refused)
+        if is_refused:
+            assert (len(outputs), self.engine.snapshot()) == (1, before), "a refused event changed something"
+            return None
+        assert outputs == self.twin.apply([event]), "the engine that saw no restart or refusal differs"
         for record in outputs:
-            if not isinstance(record, Refusal):
-                self.follow(record)
-        return None if outputs and isinstance(outputs[-1], Refusal) else event
+            self.follow(record)
+        return event
+
+    def check_verdict(self, snapshot, event, is_refused):
+        """An event is refused just if it would be after a tick that brings the clock to its time."""
+        if time_millis(event.time) not in self.engine.clocks().values():
+            outputs = Engine.restore(snapshot).apply([events.Tick(time=event.time), event])
+            assert any(isinstance(output, Refusal) for output in outputs) == is_refused
 
     def follow(self, record):
         self.seq += 1
@@ -177,6 +188,34 @@ class Pool(RuleBasedStateMachine):
     def tick(self, minutes):
         self.minutes += minutes
         self.send(events.Tick)
+
+    @rule(minutes=st.sampled_from([1, 6, 70]))
+    def pause(self, minutes):
+        """The next event brings the time with it."""
+        self.minutes += minutes
+
+    @rule(minutes=st.sampled_from([-500, -3, 6, 500]))
+    def set_clock(self, minutes):
+        self.minutes += minutes
+        assert self.send(events.ClockSet)
+
+    @rule(number=st.integers(0, 7), name=names, minutes=st.sampled_from([0, 6, 70]), data=st.data())
+    def doubtful(self, number, name, minutes, data):
+        """Events that are wrong, or that are right only before or after some timer."""
+        self.pause(minutes)
+        task, project = self.pick(number), Project(id="p", skills=["a"], profit=50)
+        choices = [
+            (events.TaskDeclined, {"id": task, "worker": name}),
+            (events.TaskDone, {"id": task, "scores": {name: 1}}),
+            (events.TaskCancelled, {"id": task}),
+            (events.Task, {"id": task, "skills": ["a"], "include": [name], "exclude": [name]}),
+            (events.Worker, {"id": name, "skills": ["a"], "salary": 1}),
+            (events.Configure, {"settings": {"team": "none"}}),
+            (Batch, {"id": "twice", "tasks": [project, project]}),
+        ]
+        kind, fields = data.draw(st.sampled_from(choices))
+        if self.send(kind, **fields) and kind is not events.TaskDeclined:
+            self.done.add(task)
 
     @rule(name=st.sampled_from(list(OPTIONS)), data=st.data(), scope=st.sampled_from(["pool", "defaults"]))
     def configure(self, name, data, scope):

@@ -59,8 +59,8 @@ def message_schema(name):
         for field, schema in definition["properties"].items():
             if field in words:
                 schema["description"] = words[field][-1]
-            if name == "event" and field in ("time", "deadline"):
-                schema["anyOf"][0]["pattern"] = _TIME
+            if name == "event" and field in ("time", "deadline", "from_clock"):
+                schema.get("anyOf", [schema])[0]["pattern"] = _TIME
         definition.pop("additionalProperties", None)
     if name == "event":
         definitions["Task"]["required"].remove("type")

@@ -123,6 +123,10 @@ def test_the_manuals_outputs_are_what_its_events_give_and_validate():
         {"type": "wroker", "id": "w", "skills": []},
         {"type": "link", "a": 1, "b": 2, "distance": None},
         {"type": "tick"},
+        {"type": "tick", "from_clock": "today"},
+        {"type": "clock_set", "time": "2026-01-05 09:00:00"},
+        {"type": "clock_set", "time": None},
+        {"type": "clock_set"},
     ],
 )
 def test_the_schema_and_the_decoder_agree(event):

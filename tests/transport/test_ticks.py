@@ -1,8 +1,10 @@
 from datetime import UTC, datetime, timedelta
 
+import pytest
+
 from musterd.engine import Engine
 from musterd.transport.ticks import Ticker
-from musterd_schemas.events import Task, Worker
+from musterd_schemas.events import ClockSet, Task, Worker
 from musterd_schemas.settings import PoolSettings
 
 START = datetime(2020, 1, 1, tzinfo=UTC)
@@ -52,3 +54,22 @@ def test_the_wall_clock_serves_only_once_a_task_has_come_without_a_time():
     engine.apply([task("t1")])
     (tick,) = ticker.due(engine, now=101)
     assert abs(tick.time - datetime.now(UTC)) < timedelta(minutes=5)
+
+
+@pytest.mark.parametrize("second", [-3600, 0, 2, 4.5])
+def test_any_step_back_is_noticed_and_the_tick_on_its_way_does_not_undo_it(second):
+    engine, ticker = engine_with(task("t1", 0)), Ticker(5)
+    ticker.due(engine, now=100)
+    engine.apply(ticker.due(engine, now=105))
+    on_its_way = ticker.due(engine, now=110)
+    engine.apply([ClockSet(time=START + timedelta(seconds=second)), *on_its_way])
+    assert ticker.due(engine, now=111) == []
+    assert seconds(ticker.due(engine, now=116)) == [second + 5]
+
+
+def test_a_tick_from_the_wall_clock_does_not_undo_a_clock_set():
+    engine = engine_with(task("t1"))
+    on_its_way = Ticker(5).due(engine, now=0)
+    assert len(on_its_way) == 1
+    assert engine.apply([ClockSet(time=START), *on_its_way]) == []
+    assert engine.clocks() == {"default": START.timestamp() * 1000}

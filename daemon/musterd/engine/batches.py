@@ -22,7 +22,8 @@ _IMPOSSIBLE = ("no_holder", "disconnected", "max_diameter", "size_cap")
 
 def apply_batch(pool: Pool, batch: Batch) -> None:
     """Raises BadEvent before any change."""
-    _check(pool, batch)
+    for project in batch.tasks:
+        _check_unused(pool, batch, _name(batch, project.id, 1))
     with places_held(pool):
         people = _people(pool, batch)
     plan = answer(people, batch.tasks, pool.links, pool.settings)
@@ -48,7 +49,8 @@ def _name(batch: Batch, project: str, number: int) -> str:
     return f"{batch.id}/{project}/{number}"
 
 
-def _check(pool: Pool, batch: Batch) -> None:
+def check_batch(pool: Pool, batch: Batch) -> None:
+    """The faults that do not depend on who is free, or on which tasks have ended."""
     for project in batch.tasks:
         place = f"batch {quoted(batch.id)}, project {quoted(project.id)}"
         if len(_name(batch, project.id, TEAMS_PER_BATCH)) > limits.NAME_CHARACTERS:
@@ -57,7 +59,8 @@ def _check(pool: Pool, batch: Batch) -> None:
                 f"{place}: its teams' ids would be past the limit of {limits.NAME_CHARACTERS} characters: "
                 "shorten one of the two ids",
             )
-        _check_unused(pool, batch, _name(batch, project.id, 1))
+        if (name := _name(batch, project.id, 1)) in pool.seen:
+            raise _duplicate(pool, batch, name)
         try:
             duration_millis(0 if project.duration is None else project.duration)
         except ValueError as error:
@@ -66,11 +69,15 @@ def _check(pool: Pool, batch: Batch) -> None:
 
 def _check_unused(pool: Pool, batch: Batch, name: str) -> None:
     if name in pool.seen or name in pool.tickets.live:
-        raise BadEvent(
-            "duplicate",
-            f"batch {quoted(batch.id)} is a duplicate: pool {quoted(pool.name)} has seen the task "
-            f"{quoted(name)}; give each batch its own id",
-        )
+        raise _duplicate(pool, batch, name)
+
+
+def _duplicate(pool: Pool, batch: Batch, name: str) -> BadEvent:
+    return BadEvent(
+        "duplicate",
+        f"batch {quoted(batch.id)} is a duplicate: pool {quoted(pool.name)} has seen the task "
+        f"{quoted(name)}; give each batch its own id",
+    )
 
 
 def _people(pool: Pool, batch: Batch) -> list[Person]:

@@ -2,20 +2,37 @@
 
 from typing import Any
 
+import msgspec
+
 from musterd.engine.assigning import give_up
 from musterd.engine.pool import Pool
-from musterd.engine.timing import pay_what_is_owed
+from musterd.engine.timing import checked_time, pay_what_is_owed
 from musterd.staffing import POLICIES
+from musterd_schemas.config import changed
+from musterd_schemas.events import Configure
 from musterd_schemas.outputs import Reason
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION
 
 
-def merged(old: dict[str, Any], new: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+def check(pool: Pool, event: Configure) -> None:
+    if changed(pool.settings, event.settings).need_clock:
+        # This event may bring the clock into use, which then starts at its time.
+        checked_time(pool, event.time)
+
+
+def configure(pool: Pool, event: Configure) -> None:
+    """The pool keeps the named settings from now on, whatever the defaults."""
+    reconfigure(pool, changed(pool.settings, event.settings))
+    values = _merged({}, msgspec.to_builtins(pool.settings))
+    pool.overrides = {name: values[name] for name in _merged(pool.overrides, event.settings)}
+
+
+def _merged(old: dict[str, Any], new: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """Settings by their dotted names."""
     for name, value in new.items():
         old = (
-            merged(old, value, f"{prefix}{name}.")
+            _merged(old, value, f"{prefix}{name}.")
             if isinstance(value, dict)
             else old | {prefix + name: value}
         )

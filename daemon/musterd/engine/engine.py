@@ -1,27 +1,30 @@
 """All the pools of one partition."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import msgspec
 
 from musterd.cover.scratch import Scratch
-from musterd.engine import runs, views, warming
+from musterd.engine import runs, timing, views, warming
+from musterd.engine.ahead import AheadLimits
 from musterd.engine.assigning import duplicate
-from musterd.engine.configuring import merged, reconfigure
-from musterd.engine.dispatch import HANDLERS, dispatch
+from musterd.engine.configuring import reconfigure
+from musterd.engine.dispatch import dispatch, follow_up
 from musterd.engine.pool import Pool
-from musterd.engine.rebuilding import restate
+from musterd.engine.rebuilding import Story, restate
 from musterd.engine.scenes import Witness
-from musterd.engine.storing import dump_pool, load_pool
+from musterd.engine.storing import dump_pools, load_pool
 from musterd_schemas import limits
 from musterd_schemas.config import changed
 from musterd_schemas.errors import BadEvent, BadSnapshot
-from musterd_schemas.events import Configure, Event, Task, Tick
+from musterd_schemas.events import ClockSet, Configure, Event, Task, Tick
 from musterd_schemas.outputs import Assignment, Refusal, Totals
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import DEFAULT_POOL
-from musterd_state.snapshot import seal, unseal
+from musterd_state.snapshot import unseal
 
 Output = Assignment | Refusal
 
@@ -56,8 +59,13 @@ class Engine:
         outputs: list[Any] = [None] * len(events)
         pending: dict[str, list[int]] = {}  # by pool: the places of plain tasks not yet decided
         extras, none, witness, one_each = runs.extras, runs.NO_EXTRAS, self._witness, True
+        ahead = AheadLimits(self._settings_of)
         for place, event in enumerate(events):
             name = event.pool or DEFAULT_POOL
+            if timestamps is not None and ahead[name] and not self._is_stale(name, event):
+                outputs[place] = ahead.refusal(name, event, timestamps[place], place)
+                if outputs[place]:
+                    continue
             if type(event) is Task and extras(event) == none and not (witness and witness.wants(event)):
                 if name in pending:
                     pending[name].append(place)
@@ -69,6 +77,8 @@ class Engine:
             for waiting in list(pending) if for_all else [name] if name in pending else ():
                 self._run(self._pools[waiting], events, pending.pop(waiting), outputs)
             outputs[place], one_each = self._apply_one(name, event, place), False
+            if type(event) is Configure:
+                ahead.clear()
         for name, places in pending.items():
             self._run(self._pools[name], events, places, outputs)
         if one_each:
@@ -76,8 +86,7 @@ class Engine:
         return [one for output in outputs for one in (output if type(output) is list else (output,))]
 
     def snapshot(self) -> bytes:
-        pools = {name: dump_pool(pool) for name, pool in self._pools.items()}
-        return seal({"settings": self.settings, "pools": pools})
+        return dump_pools(self.settings, self._pools)
 
     @classmethod
     def restore(cls, snapshot: bytes) -> "Engine":
@@ -102,16 +111,22 @@ class Engine:
     ) -> "Engine":
         """The state after the events, where this engine would have decided otherwise than was published."""
         before, engine = cls.restore(snapshot), cls.restore(snapshot)
-        engine.apply(events, timestamps)
-        stories: dict[str, tuple[list[Event], list[Assignment]]] = {name: ([], []) for name in engine._pools}
-        for event in events:
-            stories.get(event.pool or DEFAULT_POOL, ([], []))[0].append(event)
+        stories: dict[str, Story] = defaultdict(Story)
+        # A `clock_set` ends a part, so that the step it makes can be read off.
+        cuts = [place + 1 for place, event in enumerate(events) if type(event) is ClockSet]
+        for start, stop in pairwise([0, *cuts, len(events)]):
+            steps = {name: pool.clock_steps for name, pool in engine._pools.items()}
+            outputs = engine.apply(events[start:stop], None if timestamps is None else timestamps[start:stop])
+            codes = {output.index: output.code for output in outputs if isinstance(output, Refusal)}
+            for place, event in enumerate(events[start:stop]):
+                name = event.pool or DEFAULT_POOL
+                stories[name].add(event, refused_as=codes.get(place), clock_steps=steps.get(name, 0))
         for record in published:
-            stories.get(record.pool, ([], []))[1].append(record)
+            stories[record.pool].published.append(record)
         for name, pool in engine._pools.items():
-            if any(stories[name]):
+            if name in stories:
                 restate(
-                    pool, before._pools.get(name) or Pool(name, pool.settings, pool.scratch), *stories[name]
+                    pool, before._pools.get(name) or Pool(name, pool.settings, pool.scratch), stories[name]
                 )
         return engine
 
@@ -146,6 +161,17 @@ class Engine:
         clocks = ((name, pool.clock) for name, pool in self._pools.items() if pool.clock.in_use)
         return {name: clock.now if clock.known else None for name, clock in clocks}
 
+    def clock_steps(self, pool: str) -> int:
+        """How far `clock_set` events have moved the pool's clock in all, since this engine was made."""
+        return self._pools[pool].clock_steps
+
+    def _settings_of(self, name: str) -> PoolSettings:
+        return self._pools[name].settings if name in self._pools else self.settings
+
+    def _is_stale(self, name: str, event: Event) -> bool:
+        """Whether it is a tick to ignore: for no pool, or from before the pool's clock was set back."""
+        return type(event) is Tick and (name not in self._pools or timing.is_stale(self._pools[name], event))
+
     def _run(self, pool: Pool, events: Sequence[Any], places: list[int], outputs: list[Any]) -> None:
         for start in range(0, len(places), runs.LONGEST):
             run = places[start : start + runs.LONGEST]
@@ -166,20 +192,21 @@ class Engine:
             if isinstance(event, Configure) and event.scope == "defaults":
                 touched = list(self._pools.values())
                 self._configure_all(event)
-            elif name in self._pools or not isinstance(event, Tick):
+            elif not self._is_stale(name, event):
                 touched = [pool := self._pools.get(name) or self._new_pool(name)]
                 pool.witness = self._witness.see if self._witness else None
-                dispatch(
-                    pool, event, self._configure if isinstance(event, Configure) else HANDLERS[type(event)]
-                )
-                # Only now, so that a refused event leaves no pool behind.
-                self._pools[name] = pool
+                dispatch(pool, event)
+                # Only now, so that an event that is refused, or has no effect, leaves no pool behind.
+                if pool.clock.in_use or not isinstance(event, ClockSet):
+                    self._pools[name] = pool
         except BadEvent as error:
             refusal = Refusal(place, error.code, error.reason)
+        if self._witness:
+            self._witness.conclude(accepted=refusal is None)
         for pool in touched:
             outputs += pool.outbox
             pool.outbox.clear()
-        return [*outputs, refusal] if refusal else outputs
+        return [refusal] if refusal else outputs
 
     def _new_pool(self, name: str) -> Pool:
         if len(self._pools) >= limits.POOLS_PER_PARTITION:
@@ -190,12 +217,6 @@ class Engine:
             )
         return Pool(name, self.settings, self._scratch)
 
-    def _configure(self, pool: Pool, event: Configure) -> None:
-        reconfigure(pool, changed(pool.settings, event.settings))
-        names = merged(pool.overrides, event.settings)
-        values = merged({}, msgspec.to_builtins(pool.settings))
-        pool.overrides = {name: values[name] for name in names}
-
     def _configure_all(self, event: Configure) -> None:
         defaults = changed(self.settings, event.settings)
         settings = [
@@ -204,4 +225,5 @@ class Engine:
         self.settings, timeless = defaults, msgspec.structs.replace(event, time=None)
         for pool, own in zip(self._pools.values(), settings, strict=True):
             if own != pool.settings:
-                dispatch(pool, timeless, lambda pool, _, own=own: reconfigure(pool, own))  # type: ignore[misc]
+                reconfigure(pool, own)
+                follow_up(pool, timeless)

@@ -12,16 +12,33 @@ from musterd_state.tickets import turn
 from musterd_state.workers import Profile
 
 
-def join(pool: Pool, event: Worker) -> None:
-    workers, profile = pool.workers, _profile(event, pool.settings)
-    slot = workers.ids.numbers.get(event.id)
-    is_new = slot is None
-    if is_new and len(workers) >= limits.WORKERS_PER_POOL:
+def check_joining(pool: Pool, event: Worker) -> None:
+    if len(event.skills) + len(event.levels or ()) > limits.SKILLS_PER_WORKER and (
+        (count := len(_levels(event))) > limits.SKILLS_PER_WORKER
+    ):
+        raise BadEvent(
+            "limit",
+            f"worker {event.id!r} has {count:,} skills, past the limit of "
+            f"{limits.SKILLS_PER_WORKER:,} skills a worker: name fewer",
+        )
+    if event.outsourcing_fee is None and (event.hiring_fee or event.salary):
+        raise BadEvent(
+            "invalid",
+            f"worker {event.id!r} has a hiring fee or salary but no `outsourcing_fee`, so would seem free to "
+            "outsource to: give one, 0 if that is so",
+        )
+    if event.id not in pool.workers.ids.numbers and len(pool.workers) >= limits.WORKERS_PER_POOL:
         raise BadEvent(
             "limit",
             f"worker {event.id!r} would take pool {pool.name!r} past the limit of "
             f"{limits.WORKERS_PER_POOL:,} workers a pool: remove some, or use another pool",
         )
+
+
+def join(pool: Pool, event: Worker) -> None:
+    workers, profile = pool.workers, _profile(event, pool.settings)
+    slot = workers.ids.numbers.get(event.id)
+    is_new = slot is None
     if slot is None or workers.profiles[slot] != profile:
         slot = workers.put(event.id, profile)
         pool.policy.start_afresh(slot)
@@ -61,22 +78,14 @@ def come_back(pool: Pool, event: WorkerBack) -> None:
         level(pool, slot, among_staff=bool(pool.workers.rows["on_staff"][slot]) and not pool.everyone)
 
 
-def _profile(event: Worker, settings: PoolSettings) -> Profile:
+def _levels(event: Worker) -> dict[str, int]:
     levels = dict.fromkeys(map(skill_key, event.skills), MILLION)
     levels |= {skill_key(skill): millionths(level) for skill, level in (event.levels or {}).items()}
-    levels = {key: level for key, level in sorted(levels.items()) if key and level}
-    if len(levels) > limits.SKILLS_PER_WORKER:
-        raise BadEvent(
-            "limit",
-            f"worker {event.id!r} has {len(levels):,} skills, past the limit of "
-            f"{limits.SKILLS_PER_WORKER:,} skills a worker: name fewer",
-        )
-    if event.outsourcing_fee is None and (event.hiring_fee or event.salary):
-        raise BadEvent(
-            "invalid",
-            f"worker {event.id!r} has a hiring fee or salary but no `outsourcing_fee`, so would seem free to "
-            "outsource to: give one, 0 if that is so",
-        )
+    return {key: level for key, level in sorted(levels.items()) if key and level}
+
+
+def _profile(event: Worker, settings: PoolSettings) -> Profile:
+    levels = _levels(event)
     rate = event.outsourcing_fee or 0.0
     hiring_fee = rate * settings.hiring_fee_factor if event.hiring_fee is None else event.hiring_fee
     salary = rate * settings.salary_factor if event.salary is None else event.salary

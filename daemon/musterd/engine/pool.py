@@ -58,6 +58,8 @@ class Pool:
         self.draft = Draft()
         self.outbox: list[Assignment] = []
         self.cache: dict[str, Any] = {}
+        self.clock_steps = 0
+        """The sum of the steps by which `clock_set` has moved the clock, in milliseconds."""
         self.witness: Callable[[Pool, Ticket], None] | None = None
         """Called before each attempt at a team, for `explain`."""
         self.adopt(settings)
@@ -70,7 +72,7 @@ class Pool:
             0 if settings.salary_period == "task" else duration_millis(settings.salary_period)
         )
         """In milliseconds; 0 where each task is a period."""
-        self.clock.in_use |= bool(self.salary_period) or settings.load == "recent"
+        self.clock.in_use |= settings.need_clock
         self.keeps_open = settings.keep_open or settings.load == "open"
         self._has_plain_settings = (
             hasattr(self.rule, "form")

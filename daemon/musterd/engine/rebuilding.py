@@ -12,15 +12,40 @@ from musterd_schemas.values import MILLION, duration_millis, millionths, skill_k
 from musterd_state.tickets import Ticket, Tickets
 
 
-def restate(pool: Pool, before: Pool, events: Sequence[Event], published: Sequence[Assignment]) -> None:
+class Story:
+    """What one pool was sent since a snapshot, and what was published for it."""
+
+    def __init__(self) -> None:
+        self.published: list[Assignment] = []
+        self.ended: set[str] = set()
+        self.clock_steps: dict[str, int] = {}
+        """By task: the pool's `clock_steps` when it came."""
+        self._accepted: dict[str, Task] = {}
+        self._refused: dict[str, Task] = {}
+
+    def add(self, event: Event, refused_as: str | None, clock_steps: int) -> None:
+        """`refused_as` is the replay's code. Most refusals depend on decisions, so may not have happened."""
+        if isinstance(event, Task) and refused_as:
+            self._refused.setdefault(event.id, event)
+        elif isinstance(event, Task) and event.id not in self._accepted:
+            self._accepted[event.id], self.clock_steps[event.id] = event, clock_steps
+            self.ended.discard(event.id)
+        elif isinstance(event, TaskDone | TaskCancelled) and refused_as != "time":
+            self.ended.add(event.id)
+
+    def task(self, name: str) -> Task | None:
+        return self._accepted.get(name) or self._refused.get(name)
+
+
+def restate(pool: Pool, before: Pool, story: Story) -> None:
     """`pool` has applied the events to the state `before`, which is used up. Only learning is lost."""
     pool.ledger = before.ledger
-    for record in published:
+    for record in story.published:
         pool.ledger.enter(record)
-    _restate_roster(pool, before, published)
-    tickets, work = _follow_tickets(pool, before, events, published)
+    _restate_roster(pool, before, story.published)
+    tickets, work = _follow_tickets(pool, before, story)
     _restate_loads(pool, before, work)
-    _restate_tickets(pool, before, tickets, events)
+    _restate_tickets(pool, before, tickets, story)
     recount_open_work(pool)
     pool.policy = POLICIES[pool.settings.staffing](pool.workers)
 
@@ -37,13 +62,12 @@ def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -
 
 
 def _follow_tickets(
-    pool: Pool, before: Pool, events: Sequence[Event], published: Sequence[Assignment]
+    pool: Pool, before: Pool, story: Story
 ) -> tuple[dict[str, tuple[Ticket, Assignment]], dict[str, int]]:
     """Each task's ticket as last published, and the weight that each worker has gained."""
-    tasks = {event.id: event for event in reversed(events) if isinstance(event, Task)}
     tickets: dict[str, tuple[Ticket, Assignment]] = {}
     work: dict[str, int] = {}
-    for record in published:
+    for record in story.published:
         if record.task is None:
             continue
         if record.task in tickets:
@@ -52,7 +76,7 @@ def _follow_tickets(
             replayed = pool.tickets.find(record.task)
             # A batch's teams have no task event of their own.
             skills = [skill for member in record.team for skill in member.skills]
-            task = tasks.get(record.task) or (
+            task = story.task(record.task) or (
                 replayed.task if replayed else Task(id=record.task, skills=skills)
             )
             ticket = before.tickets.issue(task)
@@ -90,9 +114,9 @@ def _restate_loads(pool: Pool, before: Pool, work: dict[str, int]) -> None:
 
 
 def _restate_tickets(
-    pool: Pool, before: Pool, latest: dict[str, tuple[Ticket, Assignment]], events: Sequence[Event]
+    pool: Pool, before: Pool, latest: dict[str, tuple[Ticket, Assignment]], story: Story
 ) -> None:
-    ended = {event.id for event in events if isinstance(event, TaskDone | TaskCancelled)}
+    ended = story.ended
     replayed, pool.tickets = pool.tickets, Tickets()
     pool.tickets.issued = before.tickets.issued
     pool.tickets.recall(item for item in before.tickets.recalled.items() if item[0] not in ended)
@@ -105,9 +129,9 @@ def _restate_tickets(
                 tuple(map(skill_key, record.uncovered if waiting else ())) if ticket.started else None
             )
         if is_open and ticket.task.duration is not None:
-            ticket.ends = _end(
-                pool, before, ticket, replayed.live.get(name), duration_millis(ticket.task.duration)
-            )
+            steps_since = pool.clock_steps - story.clock_steps.get(name, 0)
+            duration = duration_millis(ticket.task.duration)
+            ticket.ends = _end(pool, before, ticket, replayed.live.get(name), duration, steps_since)
         if name in ended or (is_open and ticket.ends is not None and ticket.ends <= pool.clock.now):
             continue
         kept = [at for at, member in enumerate(ticket.team) if member.worker in pool.workers.ids.numbers]
@@ -119,12 +143,16 @@ def _restate_tickets(
             pool.tickets.recall([(name, ticket)])
 
 
-def _end(pool: Pool, before: Pool, ticket: Ticket, replayed: Ticket | None, duration: int) -> int:
+def _end(
+    pool: Pool, before: Pool, ticket: Ticket, replayed: Ticket | None, duration: int, steps_since: int
+) -> int:
     """Records hold no times, so the start is the stored one, else the replay's, else the task's own."""
     if ticket.ends is not None and before.clock.known:
-        return ticket.ends
+        return ticket.ends + pool.clock_steps
     if replayed and replayed.ends is not None:
         return replayed.ends
     if replayed:
         return pool.clock.now + duration
-    return min(time_millis(ticket.task.time) + duration, pool.clock.now + duration) if ticket.task.time else 0
+    return (
+        min(time_millis(ticket.task.time) + steps_since, pool.clock.now) + duration if ticket.task.time else 0
+    )

@@ -17,8 +17,18 @@ def slot_of(pool: Pool, name: str) -> int:
     return pool.workers.ids.numbers[name]
 
 
+def check_move(pool: Pool, event: Hire | Fire) -> None:
+    slot_of(pool, event.id)
+    if pool.everyone:
+        raise BadEvent(
+            "invalid",
+            f"in pool {pool.name!r} everyone is on staff, so {event.id!r} can be neither hired nor fired: "
+            "send `worker_away` or `worker_left`, or choose another `staffing`",
+        )
+
+
 def hire(pool: Pool, event: Hire) -> None:
-    slot = _slot_with_roster(pool, event.id)
+    slot = slot_of(pool, event.id)
     if pool.workers.rows["on_staff"][slot]:
         pool.workers.set_leaving(slot, False)
     else:
@@ -26,7 +36,7 @@ def hire(pool: Pool, event: Hire) -> None:
 
 
 def fire(pool: Pool, event: Fire) -> None:
-    slot = _slot_with_roster(pool, event.id)
+    slot = slot_of(pool, event.id)
     if pool.workers.rows["on_staff"][slot]:
         pool.workers.set_leaving(slot, True)
         dismiss_if_leaving(pool, slot)
@@ -74,14 +84,3 @@ def dismiss_if_leaving(pool: Pool, slot: int) -> None:
 def level(pool: Pool, slot: int, among_staff: bool) -> None:
     if pool.workers.peak[0] and pool.settings.load != "open":
         level_with_peers(pool.workers.index, slot, among_staff)
-
-
-def _slot_with_roster(pool: Pool, name: str) -> int:
-    slot = slot_of(pool, name)
-    if pool.everyone:
-        raise BadEvent(
-            "invalid",
-            f"in pool {pool.name!r} everyone is on staff, so {name!r} can be neither hired nor fired: "
-            "send `worker_away` or `worker_left`, or choose another `staffing`",
-        )
-    return slot

@@ -39,6 +39,9 @@ class Witness(Protocol):
     def see(self, pool: Pool, ticket: Ticket) -> None:
         """Called before each attempt at a team for any task that is taken on its own, as wanted ones are."""
 
+    def conclude(self, accepted: bool) -> None:
+        """Called after each event that is taken on its own. What was seen during a refused one is undone."""
+
 
 def scene(pool: Pool, ticket: Ticket, only: str | None = None) -> Scene:
     """With all candidates, or the one named."""

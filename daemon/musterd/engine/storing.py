@@ -1,6 +1,7 @@
-"""A pool as plain data, for snapshots. Kernels check no index, so loading checks all that they will read."""
+"""Pools as plain data, for snapshots. Kernels check no index, so loading checks all that they will read."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import msgspec
@@ -16,11 +17,22 @@ from musterd_state.ledger import Ledger
 from musterd_state.links import Links
 from musterd_state.scores import Scores
 from musterd_state.seen import SeenIds
+from musterd_state.snapshot import seal
 from musterd_state.tickets import Tickets
 from musterd_state.workers import Workers
 
 
-def dump_pool(pool: Pool) -> dict[str, Any]:
+def dump_pools(defaults: PoolSettings, pools: Mapping[str, Pool]) -> bytes:
+    """In the oldest format that holds it all, so that an older daemon of the same group can take over."""
+    settings = msgspec.structs.asdict(defaults)
+    if defaults.max_time_ahead == "off":
+        del settings["max_time_ahead"]
+    is_named = any("max_time_ahead" in each for each in (settings, *(p.overrides for p in pools.values())))
+    state = {"settings": settings, "pools": {name: _dump_pool(pool) for name, pool in pools.items()}}
+    return seal(state, version=2 if is_named else 1)
+
+
+def _dump_pool(pool: Pool) -> dict[str, Any]:
     return {
         "overrides": pool.overrides,
         "workers": pool.workers.dump(),

@@ -9,6 +9,7 @@ from musterd.engine.lifecycle import end
 from musterd.engine.pool import Pool
 from musterd.engine.waiting import take_turns
 from musterd_schemas.errors import BadEvent
+from musterd_schemas.events import ClockSet, Tick
 from musterd_schemas.outputs import Reason
 from musterd_schemas.values import duration_millis, millis_time, time_millis
 from musterd_state.tickets import ENDS
@@ -20,24 +21,59 @@ _FADES = 16
 _FADE = math.sqrt(math.sqrt(math.sqrt(math.sqrt(0.5))))
 
 
-def advance(pool: Pool, time: datetime | None) -> None:
-    """A missing or late time leaves the clock alone. So does one before 1971, which is an unset clock's."""
+def checked_time(pool: Pool, time: datetime | None) -> int | None:
+    """Where an event's time would bring the clock. None if it is missing, or an unset clock's (before 1971).
+
+    Raises BadEvent for a time that is too far ahead.
+    """
     clock = pool.clock
     if time is None or (target := time_millis(time)) < _FIRST:
-        return
+        return None
     if target >= _LAST:
         raise BadEvent(
             "time", f"the time {time.isoformat()} is past the year 2199: check the producer's clock"
         )
-    if not clock.known:
-        _start_clock(pool, target)
-    if target - clock.now > duration_millis(pool.settings.max_time_jump):
+    if clock.known and target - clock.now > duration_millis(pool.settings.max_time_jump):
         raise BadEvent(
             "time",
             f"the time {time.isoformat()} is more than `max_time_jump` ({pool.settings.max_time_jump}) after "
-            f"the clock of pool {pool.name!r}, {millis_time(clock.now).isoformat()}: correct it, or raise "
-            "that setting by a `configure` event without a time",
+            f"the clock of pool {pool.name!r}, {millis_time(clock.now).isoformat()}: correct it, put the "
+            "clock right by a `clock_set` event, or raise that setting by a `configure` event without a time",
         )
+    return max(target, clock.now)
+
+
+def set_clock(pool: Pool, event: ClockSet) -> None:
+    """No time passes: durations keep what they have left, loads do not fade, and no salary accrues."""
+    clock, target = pool.clock, time_millis(event.time)
+    if not _FIRST <= target < _LAST:
+        raise BadEvent(
+            "time",
+            f"clock_set cannot put the clock of pool {pool.name!r} at {event.time.isoformat()}: "
+            "give a time in the years 1971 to 2199",
+        )
+    if not clock.in_use:
+        return
+    if not clock.known:
+        _start_clock(pool, target)
+    step, clock.now = target - clock.now, target
+    clock.faded = max(clock.faded + step, 0)
+    if step < 0:
+        clock.owed = max(clock.owed + pool.payroll * step, 0)
+    pool.tickets.postpone_ends(step)
+    pool.clock_steps += step
+
+
+def is_stale(pool: Pool, tick: Tick) -> bool:
+    """Whether the tick was reckoned from a clock that has since been set back."""
+    return pool.clock.known and tick.from_clock is not None and time_millis(tick.from_clock) > pool.clock.now
+
+
+def advance(pool: Pool, target: int) -> None:
+    """Let time pass up to a `checked_time`."""
+    clock = pool.clock
+    if not clock.known:
+        _start_clock(pool, target)
     ring_alarms(pool)
     while clock.now < target:
         alarm = pool.tickets.next_alarm()
@@ -65,10 +101,7 @@ def pay_what_is_owed(pool: Pool) -> None:
 
 def _start_clock(pool: Pool, now: int) -> None:
     pool.clock.known, pool.clock.now, pool.clock.faded = True, now, now
-    for ticket in pool.tickets.live.values():
-        if ticket.ends is not None:
-            ticket.ends += now
-    pool.tickets.reset_timers()
+    pool.tickets.postpone_ends(now)
 
 
 def _next_firing(pool: Pool, latest: int) -> int:

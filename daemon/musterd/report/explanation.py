@@ -44,6 +44,7 @@ class Inquiry:
     def __init__(self, task: str | None, worker: str | None, pool: str | None) -> None:
         self.task, self.worker, self.pool = task, worker, pool
         self._scenes: dict[tuple[str, str, int], Scene] = {}
+        self._unconfirmed: dict[tuple[str, str, int], Scene] = {}
         self._lines: list[str] = []
         self._roles: Counter[tuple[str, str]] = Counter()
         self._causes: Counter[tuple[str, str]] = Counter()
@@ -54,7 +55,12 @@ class Inquiry:
     def see(self, pool: Pool, ticket: Ticket) -> None:
         if self.wants(ticket.task) and self.pool in (None, pool.name):
             only = None if self.task else self.worker
-            self._scenes[pool.name, ticket.task.id, ticket.records] = scene(pool, ticket, only)
+            self._unconfirmed[pool.name, ticket.task.id, ticket.records] = scene(pool, ticket, only)
+
+    def conclude(self, accepted: bool) -> None:
+        if accepted:
+            self._scenes |= self._unconfirmed
+        self._unconfirmed.clear()
 
     def read(self, records: Sequence[Assignment]) -> None:
         """The records of the batch just applied."""

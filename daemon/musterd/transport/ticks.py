@@ -4,12 +4,10 @@ import time
 from typing import TYPE_CHECKING, NamedTuple
 
 from musterd_schemas.events import Tick
-from musterd_schemas.values import millis_time
+from musterd_schemas.values import LAST_MILLIS, millis_time
 
 if TYPE_CHECKING:
     from musterd.engine import Engine
-
-_LAST_MILLIS = 253_402_300_799_000  # The end of the year 9999, where datetime ends.
 
 
 class _Watch(NamedTuple):
@@ -19,6 +17,8 @@ class _Watch(NamedTuple):
     """When that was seen."""
     ticked: int
     """The time in the last tick, or `clock` before the first."""
+    steps: int
+    """The pool's `clock_steps`. They tell a small step back from a tick that is still on its way."""
 
 
 class Ticker:
@@ -42,18 +42,21 @@ class Ticker:
         self._looked = now
         ticks, watches = [], {}
         for pool, clock in engine.clocks().items():
-            watch = self._watches.get(pool)
-            if clock is not None and (watch is None or not watch.clock <= clock <= watch.ticked):
-                watch = _Watch(clock, now, clock)
+            watch, steps = self._watches.get(pool), engine.clock_steps(pool)
+            if clock is not None and not (
+                watch and watch.steps == steps and watch.clock <= clock <= watch.ticked
+            ):
+                watch = _Watch(clock, now, clock, steps)
             elif watch is None:
                 # Tasks without times run on the wall clock. Workers alone may yet be followed by old tasks.
                 if not any(engine.totals(pool).tasks.values()):
                     continue
                 today = round(time.time() * 1000)
-                watch = _Watch(today, now, today - self._millis)
-            reached = min(watch.clock + round((now - watch.since) * 1000), _LAST_MILLIS)
+                watch = _Watch(today, now, today - self._millis, steps)
+            reached = min(watch.clock + round((now - watch.since) * 1000), LAST_MILLIS)
             if reached - watch.ticked >= self._millis:
-                ticks.append(Tick(pool=pool, time=millis_time(reached)))
+                from_clock = millis_time(watch.clock if clock is None else clock)
+                ticks.append(Tick(pool=pool, time=millis_time(reached), from_clock=from_clock))
                 watch = watch._replace(ticked=reached)
             watches[pool] = watch
         self._watches = watches
