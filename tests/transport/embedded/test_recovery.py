@@ -10,12 +10,14 @@ import sys
 import time
 from pathlib import Path
 
+import msgpack
 import pytest
 
 from musterd.engine import Engine
 from musterd.transport.checkpoint import Digest
 from musterd.transport.embedded import books, daemon, feed, journal
 from musterd.transport.store import locked
+from musterd_schemas import limits
 from musterd_schemas.errors import MusterdError, NewerSnapshot
 from musterd_schemas.rejected import Rejected
 
@@ -259,3 +261,44 @@ def test_a_journal_of_a_later_format_is_refused(tmp_path, monkeypatch):
         written.close()
     with pytest.raises(NewerSnapshot, match="format 2"):
         list(journal.Journal(tmp_path).batches(0))
+
+
+SWELLING = [f"{number}" + "\x01" * 250 for number in range(900)]
+"""Skills that take 230 kB in a table or in MessagePack, and six times that in JSON."""
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        f"id,skills\nbig,{'|'.join(SWELLING)}\nsmall,a\n".encode(),
+        msgpack.packb({"id": "big", "skills": SWELLING}) + msgpack.packb({"id": "small", "skills": ["a"]}),
+    ],
+    ids=["csv", "messagepack"],
+)
+def test_an_event_that_outgrows_the_limit_as_json_is_rejected_once_and_stops_no_restart(
+    site, events, monkeypatch
+):
+    monkeypatch.setattr(feed, "_BLOCK", len(events))
+    crashed(site, events).run()
+    assert [record["code"] for record in site.records("rejected")] == ["limit"]
+    assert [record["task"] for record in site.records()] == ["small"]
+    assert site.replay() == site.bytes()
+
+
+def test_an_oversized_event_that_an_older_release_put_in_the_journal_stops_no_restart(site, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(limits, "MESSAGE_BYTES", 1 << 30)
+        crashed(site, f"id,skills\nbig,{'|'.join(SWELLING)}\n".encode())
+    site.run()
+    assert [record["task"] for record in site.records()] == ["big"]
+
+
+def test_a_clock_that_was_set_back_stays_so_through_a_crash(site):
+    events = b"""{"type":"configure","settings":{"salary_period":"1h"},"time":"2027-01-01T00:00:00Z"}
+{"type":"worker","id":"w","skills":["a"],"outsourcing_fee":1,"salary":6,"on_staff":true,"pinned":true}
+{"type":"clock_set","time":"2026-01-01T00:00:00Z"}
+"""
+    crashed(site, events).append(b'{"id":"t","skills":["a"],"time":"2026-01-01T00:30:00Z"}\n')
+    site.run()
+    assert site.records()[-1]["cost"]["salary"] == 3
+    assert site.replay() == site.bytes()

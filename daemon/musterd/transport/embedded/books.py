@@ -25,8 +25,8 @@ from musterd.transport.embedded.appending import Output
 from musterd.transport.embedded.journal import Batch, Entry, Journal, Published
 from musterd.transport.replay import sort_out
 from musterd.transport.store import Store, sync_folder
-from musterd_schemas import codec
-from musterd_schemas.errors import MusterdError
+from musterd_schemas import codec, limits
+from musterd_schemas.errors import BadEvent, MusterdError
 from musterd_schemas.events import Event
 from musterd_schemas.files import Chunk
 from musterd_schemas.outputs import Assignment
@@ -62,8 +62,12 @@ class Books:
         sync_folder(out)
 
     def commit(self, chunk: Chunk, marks: Mapping[str, int]) -> Commit:
+        lines = codec.encode_lines(chunk.events)
+        if len(lines) > limits.MESSAGE_BYTES:
+            chunk = _without_oversized(chunk, lines)
+            lines = codec.encode_lines(chunk.events)
         entry = Entry(
-            events=codec.encode_lines(chunk.events),
+            events=lines,
             file=chunk.file.encode(errors="backslashreplace").decode(),
             by_line=chunk.by_line,
             places=list(chunk.places),
@@ -212,5 +216,24 @@ def _plus(digest: Digest, lines: bytes) -> Digest:
     return Digest(digest.records + lines.count(b"\n"), zlib.crc32(lines.replace(b"\n", b""), digest.crc))
 
 
+def _without_oversized(chunk: Chunk, lines: bytes) -> Chunk:
+    """An event may grow as JSON, and `replay` must be able to read its line in the log."""
+    places: list[int] = []
+    kept = Chunk(chunk.file, chunk.by_line, [], places, list(chunk.rejected))
+    for event, place, line in zip(chunk.events, chunk.places, lines.splitlines(), strict=True):
+        if len(line) > limits.MESSAGE_BYTES:
+            reason = "as JSON, for the log, the event is past the limit of 1 MiB: shorten it or split it"
+            kept.reject(place, BadEvent("limit", reason), line)
+        else:
+            kept.events.append(event)
+            places.append(place)
+    return kept
+
+
 def _events(entry: Entry) -> list[Event]:
-    return list(map(codec.Decoder().decode, entry.events.splitlines()))
+    """Whatever their size: an older release may have journalled, and applied, one that is past the limit."""
+    decoder = codec.Decoder()
+    return [
+        codec.decode_strictly(line) or decoder.convert(codec.parse(line))
+        for line in entry.events.splitlines()
+    ]

@@ -7,9 +7,6 @@ from musterd_schemas.errors import BadEvent, MusterdError
 from musterd_schemas.files import Chunk
 from musterd_schemas.files.framing import is_messagepack, split_packed
 
-# JSON spells a byte with at most six, and adds a `type`.
-_MAY_OUTGROW = limits.MESSAGE_BYTES // 8
-
 
 class Messages:
     """Reads them as from a topic. `offset` is the end of the last whole record; `count` is its number."""
@@ -66,7 +63,8 @@ class Messages:
         return self._chunk([rest], [self.count + 1]) if rest else None
 
     def _chunk(self, raws: list[bytes], places: Sequence[int]) -> Chunk:
-        if not self._packed and max(map(len, raws)) < _MAY_OUTGROW and (tasks := codec.decode_tasks(raws)):
+        are_lines = not self._packed and max(map(len, raws)) <= limits.MESSAGE_BYTES
+        if are_lines and (tasks := codec.decode_tasks(raws)):
             return Chunk(self._file, True, tasks, places)
         kept: list[int] = []
         chunk = Chunk(self._file, not self._packed, places=kept)
@@ -75,9 +73,6 @@ class Messages:
                 continue
             try:
                 event = self.decoder.decode(raw)
-                if len(raw) >= _MAY_OUTGROW and len(codec.encode(event)) > limits.MESSAGE_BYTES:
-                    # Its line in the log must be readable too.
-                    raise codec.too_large()
             except BadEvent as error:
                 chunk.reject(place, error, raw)
             else:
