@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install test lint broker bench chaos soak
+.PHONY: demo install test lint broker bench chaos upgrade soak
 
 demo: install
 	@$(BIN)/musterd demo
@@ -26,6 +26,9 @@ bench: .venv/.installed-bench
 
 chaos: .venv/.installed-test
 	$(BIN)/python -m tests.chaos $(ARGS)
+
+upgrade: .venv/.installed-test
+	$(BIN)/python -m tests.upgrade $(ARGS)
 
 soak: install
 	$(BIN)/python -m bench.soak $(ARGS)
