@@ -72,30 +72,37 @@ class Node:
     def __init__(self, folder: Path, port: int, settings: Mapping[str, object]) -> None:
         self.folder, self.port = folder, port
         self.process: subprocess.Popen[bytes] | None = None
+        self._log_start = 0
         folder.mkdir(parents=True, exist_ok=True)
         self._properties = folder / "node.properties"
         everything = {**settings, "log.dirs": folder.resolve() / "data"}
         self._properties.write_text("".join(f"{name}={value}\n" for name, value in everything.items()))
 
-    def format(self, cluster_id: str) -> None:
+    def format(self, cluster_id: str, *java_options: str) -> None:
         if not (self.folder / "data" / "meta.properties").exists():
             tool = ["kafka.tools.StorageTool", "format", f"--cluster-id={cluster_id}"]
-            _run([*_java("-XX:TieredStopAtLevel=1"), *tool, "--config", str(self._properties)])
+            _run([*_java("-XX:TieredStopAtLevel=1", *java_options), *tool, "--config", str(self._properties)])
 
     def start(self, *java_options: str) -> None:
-        with (self.folder / "broker.log").open("wb") as log:
+        with (self.folder / "broker.log").open("ab") as log:
+            self._log_start = log.tell()
             command = [*_java(*java_options), "kafka.Kafka", str(self._properties)]
             self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
 
     def wait(self, seconds: float = 180) -> None:
         """Blocks until the broker serves clients."""
         log, deadline = self.folder / "broker.log", time.monotonic() + seconds
-        while b"Kafka Server started" not in (text := log.read_bytes()):
+        while b"Kafka Server started" not in (text := self._logged()):
             if self.process is None or self.process.poll() is not None or time.monotonic() > deadline:
                 raise BrokerError(
                     f"Kafka did not start. {log} ends:\n{text[-2000:].decode(errors='replace')}"
                 )
             time.sleep(0.1)
+
+    def _logged(self) -> bytes:
+        with (self.folder / "broker.log").open("rb") as log:
+            log.seek(self._log_start)
+            return log.read()
 
     def stop(self, how: signal.Signals = signal.SIGKILL) -> None:
         if self.process:
@@ -154,7 +161,7 @@ class Cluster:
         cluster_id = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
         try:
             for node in self.nodes:
-                node.format(cluster_id)
+                node.format(cluster_id, *self.java_options)
             # None comes up before a majority runs.
             for node in self.nodes:
                 node.start(*self.java_options)
@@ -173,7 +180,7 @@ class Cluster:
 def _java(*options: str) -> list[str]:
     if not shutil.which("java"):
         raise BrokerError(f"Java is missing: {ADVICE}")
-    return ["java", "-Xmx768m", "-XX:+UseSerialGC", *options, "-cp", str(jars() / "*")]
+    return ["java", "-Xmx768m", "-XX:+UseSerialGC", "-cp", str(jars() / "*"), *options]
 
 
 def _run(command: list[str]) -> None:

@@ -49,6 +49,19 @@ tests:
           - exp_labels: {severity: critical, job: musterd, instance: a}
             exp_annotations: {summary: "a has been restoring or without its broker for 10 minutes."}
 
+  - name: a restore that finds doubled or missing assignments alerts at once
+    interval: 1m
+    input_series:
+      - series: 'musterd_assignment_faults{job="musterd", instance="a", partition="0"}'
+        values: 0 0 2x3
+    alert_rule_test:
+      - {eval_time: 1m, alertname: MusterdAssignmentFaults, exp_alerts: []}
+      - eval_time: 2m
+        alertname: MusterdAssignmentFaults
+        exp_alerts:
+          - exp_labels: {severity: critical, job: musterd, partition: "0"}
+            exp_annotations: {summary: "Assignments of partition 0 are doubled or missing."}
+
   - name: lag counts across a move, and a burst that drains does not alert
     interval: 1m
     input_series:

@@ -26,6 +26,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has been restoring or without its broker for 10 minutes."
 
+      - alert: MusterdAssignmentFaults
+        expr: max by (job, partition) (musterd_assignment_faults) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Assignments of partition {{ $labels.partition }} are doubled or missing."
+
       - alert: MusterdLagging
         expr: max by (job, partition) (musterd_lag_records) > 10000
         for: 10m

@@ -8,7 +8,9 @@ from pathlib import Path
 from deploy.kafka.broker import BrokerError
 from tests.chaos.storm import Plan, storm
 
-parser = argparse.ArgumentParser(prog="python -m tests.chaos", epilog="Example: make chaos ARGS='--seed 7'")
+parser = argparse.ArgumentParser(
+    prog="python -m tests.chaos", epilog="Example: make chaos ARGS='--replicas 1'"
+)
 for name, default in Plan._field_defaults.items():
     parser.add_argument(f"--{name}", type=int, default=default, help=f"default: {default}")
 plan = Plan(**vars(parser.parse_args()))

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 class Outcome(NamedTuple):
     faults: Counter
+    overlapping: int
+    """The faults that struck before another had healed."""
     tasks: int
     lost: int
     doubled: int
@@ -14,20 +16,23 @@ class Outcome(NamedTuple):
     """Places in a pool's sequence where the bytes are not the replay's."""
     miscounted: int
     """Pools whose last totals are not the sum of their assignments."""
+    misrejected: int
+    """Bad records that are not rejected just once, and good ones that are rejected."""
 
     def is_exact(self):
-        return not (self.lost or self.doubled or self.different or self.miscounted)
+        return not (self.lost or self.doubled or self.different or self.miscounted or self.misrejected)
 
     def __str__(self):
         kinds = "".join(f"{count:6}  {name}\n" for name, count in sorted(self.faults.items()))
         return (
-            f"{kinds}{self.faults.total()} faults over {self.tasks:,} tasks: {self.lost} lost, "
-            f"{self.doubled} doubled, {self.different} different, {self.miscounted} pools miscounted"
+            f"{kinds}{self.faults.total()} faults, {self.overlapping} of them during another, over "
+            f"{self.tasks:,} tasks: {self.lost} lost, {self.doubled} doubled, {self.different} different, "
+            f"{self.miscounted} pools miscounted, {self.misrejected} records misrejected"
         )
 
 
-def judge(faults, tasks, published, expected, totals):
-    """`published` and `expected` have each pool's messages; `totals` is the costs topic."""
+def judge(faults, overlapping, tasks, published, expected, totals, bad, rejected):
+    """`published` and `expected` have each pool's messages; `totals` and `rejected` are whole topics."""
     answers, costs = Counter(), Counter()
     for pool, messages in published.items():
         for record in map(json.loads, messages):
@@ -37,9 +42,14 @@ def judge(faults, tasks, published, expected, totals):
     for pool in published.keys() | expected.keys():
         found, wanted = published.get(pool, []), expected.get(pool, [])
         different += sum(map(bytes.__ne__, found, wanted)) + abs(len(found) - len(wanted))
-    last = {each["pool"]: (each["seq"], round(each["total_cost"] * 10**6)) for each in totals}
+    last = {
+        each["pool"]: (each["seq"], round(each["total_cost"] * 10**6)) for each in map(json.loads, totals)
+    }
+    rejections = Counter(json.loads(each)["record"] for each in rejected)
+    rejections.subtract(bad)
     return Outcome(
         faults,
+        overlapping,
         len(tasks),
         lost=sum((task.pool, task.id) not in answers for task in tasks),
         doubled=answers.total() - len(answers),
@@ -47,4 +57,5 @@ def judge(faults, tasks, published, expected, totals):
         miscounted=sum(
             last.get(pool) != (len(messages), costs[pool]) for pool, messages in published.items()
         ),
+        misrejected=sum(map(abs, rejections.values())),
     )

@@ -134,7 +134,7 @@ def test_the_reading_flags_reach_the_reader(replay):
 def test_links_and_scores_reach_the_engine(replay, monkeypatch):
     seen, apply = [], Engine.apply
     monkeypatch.setattr(Engine, "warm", lambda _: None)
-    monkeypatch.setattr(Engine, "apply", lambda self, events: seen.extend(events) or apply(self, events))
+    monkeypatch.setattr(Engine, "apply", lambda *given: seen.extend(given[1]) or apply(*given))
     done = replay(
         "t",
         "--workers",
@@ -188,7 +188,7 @@ def test_a_recording_is_replayed_from_each_partitions_own_state(replay):
         partitions.append(
             (
                 recording.Start("t", number, 2, engine.snapshot()),
-                [(2 + n, b"p", value) for n, value in enumerate(values)],
+                [(2 + n, b"p", value, -1) for n, value in enumerate(values)],
             )
         )
         expected += codec.encode_lines(engine.apply([Task(id="new", skills=["a"], pool="p")]))

@@ -9,36 +9,38 @@ from musterd.transport.recording import Start
 from musterd_schemas.errors import UsageError
 from musterd_schemas.events import Task, Tick
 
-GOLDEN = Path(__file__).with_name("golden") / "recording-1.jsonl"
+FOLDER = Path(__file__).with_name("golden")
+GOLDEN = FOLDER / f"recording-{recording.VERSION}.jsonl"
 PARTITIONS = [
     (
         Start("musterd.events", 0, 5, b"\0engine"),
         [
-            (5, "café".encode(), b'{"id":"t1",\n"skills":["sql"]}'),
-            (7, None, b"\x82\xa2id\xa2t2\xa6skills\x90"),
-            (8, b"k", None),
+            (5, "café".encode(), b'{"id":"t1",\n"skills":["sql"]}', 1_767_603_600_000),
+            (7, None, b"\x82\xa2id\xa2t2\xa6skills\x90", 0),
+            (8, b"k", None, 5),
         ],
     ),
-    (Start("musterd.events", 2, 0, b"other"), [(0, b"\xff", b'{"type":"tick","pool":"desk"}')]),
+    (Start("musterd.events", 2, 0, b"other"), [(0, b"\xff", b'{"type":"tick","pool":"desk"}', -1)]),
 ]
 
 
-def test_format_1_is_written_as_it_always_was():
+def test_the_latest_format_is_written_as_it_always_was():
     out = io.BytesIO()
     assert recording.write(out, PARTITIONS) == 4
     assert out.getvalue() == GOLDEN.read_bytes()
 
 
 @pytest.mark.parametrize("packed", [bytes, gzip.compress])
-def test_format_1_is_read_as_the_daemon_read_the_topic(tmp_path, packed):
-    (file := tmp_path / "any name").write_bytes(packed(GOLDEN.read_bytes()))
+@pytest.mark.parametrize(("version", "stamps"), [(1, [-1, -1]), (2, [1_767_603_600_000, 0])])
+def test_every_format_is_read_as_the_daemon_read_the_topic(tmp_path, packed, version, stamps):
+    (file := tmp_path / "any name").write_bytes(packed((FOLDER / f"recording-{version}.jsonl").read_bytes()))
     assert recording.is_recording(file)
     start, first, second, empty, other, tick = recording.read(file)
     assert (start, other) == (PARTITIONS[0][0], PARTITIONS[1][0])
-    assert first == Task(pool="café", id="t1", skills=["sql"])
-    assert second == Task(pool="default", id="t2", skills=[])
+    assert first == (Task(pool="café", id="t1", skills=["sql"]), stamps[0])
+    assert second == (Task(pool="default", id="t2", skills=[]), stamps[1])
     assert (empty.partition, empty.offset, empty.code) == (0, 8, "malformed")
-    assert tick == Tick(pool="desk")
+    assert tick == (Tick(pool="desk"), -1)
 
 
 def test_a_recording_that_is_cut_anywhere_or_lacks_a_line_is_refused(tmp_path):
@@ -57,7 +59,7 @@ def test_a_recording_that_is_cut_anywhere_or_lacks_a_line_is_refused(tmp_path):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    (tmp_path / "file").write_bytes(GOLDEN.read_bytes().replace(b":1}", b":2}", 1))
+    (tmp_path / "file").write_bytes(GOLDEN.read_bytes().replace(b":2}", b":3}", 1))
     with pytest.raises(UsageError, match="later musterd"):
         list(recording.read(tmp_path / "file"))
 

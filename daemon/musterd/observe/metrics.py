@@ -76,6 +76,9 @@ PARTITION_METRICS: tuple[Metric[Partition], ...] = (
            lambda p: p.snapshot_bytes),
     Metric("musterd_unsaved_seconds", "gauge", "The age of the oldest commit that no snapshot holds, or 0.",
            lambda p: time.monotonic() - since if (since := p.unsaved_since) else 0),
+    Metric("musterd_assignment_faults", "gauge",
+           "Stretches of doubled or missing assignments that the last restore found.",
+           lambda p: p.assignment_faults),
 )
 DAEMON_METRICS: tuple[Metric[Monitor], ...] = (
     Metric("musterd_decision_seconds", "histogram", "Time to decide; each counts as its batch's mean.",

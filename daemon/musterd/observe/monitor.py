@@ -71,6 +71,9 @@ class Monitor:
         self._forget_details(source)
         self.partitions[source] = partition
 
+    def audited(self, source: int, faults: int) -> None:
+        self.partitions[source].assignment_faults = faults
+
     def dropped(self, source: int) -> None:
         """The partition has gone elsewhere or its state is discarded, and its series go with it."""
         self.partitions.pop(source, None)

@@ -38,6 +38,7 @@ class Partition:
         self.lag: int | None = None
         self.snapshot_bytes: int | None = None
         self.unsaved_since: float | None = None
+        self.assignment_faults = 0
         self.commits = 0
         self.totals: dict[str, Totals] = {}
         self.latest: dict[str, Assignment] = {}

@@ -8,7 +8,7 @@ import gzip
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import msgspec
 from msgspec import Struct
@@ -19,7 +19,8 @@ from musterd_schemas.errors import BadEvent, UsageError
 from musterd_schemas.events import Event
 from musterd_schemas.rejected import Rejected
 
-VERSION = 1
+VERSION = 2
+"""Version 1 has no timestamps."""
 _MAGIC = b'{"musterd_recording":'
 
 
@@ -32,16 +33,25 @@ class Start(Struct, tag="start", tag_field="line"):
     engine: bytes
 
 
+class Stamped(NamedTuple):
+    """An event, with the timestamp of its record."""
+
+    event: Event
+    timestamp: int
+
+
 class _Text(Struct, tag="text", tag_field="line"):
     offset: int
     key: str | None
     value: str | None
+    timestamp: int = -1
 
 
 class _Binary(Struct, tag="base64", tag_field="line"):
     offset: int
     key: bytes | None
     value: bytes | None
+    timestamp: int = -1
 
 
 class _End(Struct, tag="end", tag_field="line"):
@@ -52,8 +62,8 @@ class _Heading(Struct):
     musterd_recording: int
 
 
-Record = tuple[int, bytes | None, bytes | None]
-"""Offset, key and value."""
+Record = tuple[int, bytes | None, bytes | None, int]
+"""Offset, key, value, and timestamp in milliseconds: negative where there is none."""
 _LINE = msgspec.json.Decoder(Start | _Text | _Binary | _End).decode
 
 
@@ -81,7 +91,7 @@ def is_recording(path: Path) -> bool:
         return False
 
 
-def read(path: Path, decoder: codec.Decoder | None = None) -> Iterator[Start | Event | Rejected]:
+def read(path: Path, decoder: codec.Decoder | None = None) -> Iterator[Start | Stamped | Rejected]:
     """Streams a recording; a `Start` comes first. Raises UsageError where the file is damaged."""
     decoder = decoder or codec.Decoder()
     number, count, start = 1, 0, None
@@ -101,7 +111,7 @@ def read(path: Path, decoder: codec.Decoder | None = None) -> Iterator[Start | E
                     raise ValueError("lines were added or taken out")
                 else:
                     count += 1
-                    yield _event(decoder, start, line)
+                    yield _stamped(decoder, start, line)
             raise EOFError("it is cut short")
     except (OSError, EOFError, zlib.error, ValueError, RecursionError, msgspec.DecodeError) as error:
         raise UsageError(
@@ -115,14 +125,15 @@ def _open(path: Path) -> IO[bytes] | gzip.GzipFile:
     return gzip.open(path) if zipped else path.open("rb")
 
 
-def _line(offset: int, key: bytes | None, value: bytes | None) -> _Text | _Binary:
+def _line(offset: int, key: bytes | None, value: bytes | None, timestamp: int) -> _Text | _Binary:
     try:
-        return _Text(offset, None if key is None else key.decode(), None if value is None else value.decode())
+        texts = (None if part is None else part.decode() for part in (key, value))
+        return _Text(offset, next(texts), next(texts), timestamp)
     except UnicodeDecodeError:
-        return _Binary(offset, key, value)
+        return _Binary(offset, key, value, timestamp)
 
 
-def _event(decoder: codec.Decoder, start: Start, line: _Text | _Binary) -> Event | Rejected:
+def _stamped(decoder: codec.Decoder, start: Start, line: _Text | _Binary) -> Stamped | Rejected:
     key, value = (part.encode() if isinstance(part, str) else part for part in (line.key, line.value))
     try:
         event = decoder.decode(value)
@@ -131,4 +142,4 @@ def _event(decoder: codec.Decoder, start: Start, line: _Text | _Binary) -> Event
         return Rejected.of(
             bad.code, bad.reason, value, topic=start.topic, partition=start.partition, offset=line.offset
         )
-    return event
+    return Stamped(event, line.timestamp)

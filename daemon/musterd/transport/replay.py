@@ -61,12 +61,12 @@ class Replay:
                 self._finish(engine)
                 warm(engine := Engine.restore(part.engine))
             elif engine:
-                self._apply(engine, [part])
+                self._apply(engine, [part[0]], part[1])
         self._finish(engine)
 
-    def _apply(self, engine: Engine, chunks: list[Chunk]) -> None:
+    def _apply(self, engine: Engine, chunks: list[Chunk], timestamps: list[int] | None = None) -> None:
         events = list(itertools.chain.from_iterable(chunk.events for chunk in chunks))
-        assignments, refusals = sort_out(engine.apply(events))
+        assignments, refusals = sort_out(engine.apply(events, timestamps))
         self._fees.see(events, engine.settings)
         for start in range(0, len(assignments), _PUBLISHED_AT_ONCE):
             self._publish(assignments[start : start + _PUBLISHED_AT_ONCE])
@@ -85,18 +85,21 @@ def sort_out(records: list[Assignment | Refusal]) -> tuple[list[Assignment], lis
     return [r for r in records if isinstance(r, Assignment)], [r for r in records if isinstance(r, Refusal)]
 
 
-def _recorded(path: Path) -> Iterator[recording.Start | Chunk]:
+def _recorded(path: Path) -> Iterator[recording.Start | tuple[Chunk, list[int]]]:
+    """A chunk comes with the timestamps of its events."""
     lines = enumerate(recording.read(path), 2)
     for opens, run in itertools.groupby(lines, lambda line: isinstance(line[1], recording.Start)):
         while batch := list(itertools.islice(run, _RECORDED_BATCH)):
             if opens:
                 yield from (start for _, start in batch if isinstance(start, recording.Start))
                 continue
-            yield Chunk(
+            stamped = {line: each for line, each in batch if isinstance(each, recording.Stamped)}
+            chunk = Chunk(
                 str(path),
-                events=[record for _, record in batch if not isinstance(record, Rejected)],
-                places=[line for line, record in batch if not isinstance(record, Rejected)],
+                events=[each.event for each in stamped.values()],
+                places=list(stamped),
                 rejected=[
                     replace(r, file=str(path), line=line) for line, r in batch if isinstance(r, Rejected)
                 ],
             )
+            yield chunk, [each.timestamp for each in stamped.values()]

@@ -17,10 +17,14 @@ _log = structlog.get_logger()
 
 
 @contextmanager
-def locked(state_dir: Path) -> Iterator[None]:
-    """Creates the folder, and keeps other daemons out. The lock ends with the process, however that ends."""
+def locked(state_dir: Path) -> Iterator[bool]:
+    """Creates the folder, keeps other daemons out, and says whether one has had it before.
+
+    The lock ends with the process, however that ends.
+    """
     try:
         state_dir.mkdir(parents=True, exist_ok=True)
+        was_used = (state_dir / "lock").exists()
         lock = os.open(state_dir / "lock", os.O_RDWR | os.O_CREAT, 0o644)
     except OSError as error:
         raise MusterdError(
@@ -34,7 +38,7 @@ def locked(state_dir: Path) -> Iterator[None]:
                 f"the state folder {state_dir} is in use by another musterd: "
                 "stop that one, or give each its own --state-dir"
             ) from None
-        yield
+        yield was_used
     finally:
         os.close(lock)
 
@@ -70,18 +74,7 @@ class Store:
         if not self.folder.is_dir():
             self.folder.mkdir(parents=True)
             sync_folder(self.folder.parent)
-        unfinished = self.folder / "unfinished"
-        try:
-            with unfinished.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            unfinished.replace(self.folder / f"{checkpoint.offset:020}.checkpoint")
-        except OSError:
-            with suppress(OSError):
-                unfinished.unlink()
-            raise
-        sync_folder(self.folder)
+        write_whole(self.folder / f"{checkpoint.offset:020}.checkpoint", data)
         for old in self.files()[KEPT:]:
             old.unlink()
         return len(data)
@@ -97,6 +90,22 @@ def read(file: Path) -> Checkpoint:
         raise NewerSnapshot(f"{file}: {error}; run the later musterd that wrote it") from None
     except BadSnapshot as error:
         raise BadSnapshot(f"{file}: {error}") from None
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Durable on return. Raises OSError, leaving the folder as it was."""
+    unfinished = path.with_name("unfinished")
+    try:
+        with unfinished.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path)
+    except OSError:
+        with suppress(OSError):
+            unfinished.unlink()
+        raise
+    sync_folder(path.parent)
 
 
 def sync_folder(folder: Path) -> None:

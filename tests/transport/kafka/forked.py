@@ -16,6 +16,7 @@ class Forked:
         where = (arguments, dict(os.environ), out, errors, folder, prepare)
         self._process = _CONTEXT.Process(target=_main, args=where, daemon=True)
         self._process.start()
+        self.pid = self._process.pid
 
     def poll(self):
         return self._process.exitcode

@@ -27,7 +27,6 @@ from musterd.engine import Engine
 from musterd.observe.monitor import Monitor
 from musterd.transport.kafka import background, service
 from musterd.transport.kafka.client import Client
-from musterd.transport.kafka.layout import existing
 from musterd.transport.kafka.publisher import Publisher
 from musterd.transport.kafka.send import Sender
 from musterd_schemas import codec
@@ -152,6 +151,10 @@ class Process:
         self.check()
         return self.get("/readyz")[0] == 200
 
+    def is_frozen(self):
+        self.check()
+        return subprocess.check_output(["ps", "-o", "stat=", "-p", str(self.process.pid)]).startswith(b"T")
+
     def signal(self, number):
         self.process.send_signal(number)
 
@@ -216,7 +219,7 @@ class Rig(ExitStack):
 
     def publisher(self, identity, **changes):
         client = Client(self.settings(**changes).kafka)
-        publisher = Publisher(client, self.admin, existing(client, self.admin), identity)
+        publisher = Publisher(client, self.admin, identity)
         self.callback(publisher.abandon)
         return publisher
 

@@ -6,9 +6,11 @@ import sys
 import pytest
 
 from deploy.kafka.broker import free_ports
+from musterd.transport.kafka.check import cluster
 from musterd.transport.kafka.client import Client
 from musterd_schemas.connection import KafkaSettings
 from musterd_schemas.errors import UsageError
+from tests.transport.kafka.rig import until
 
 
 def check(folder, *arguments):
@@ -44,6 +46,37 @@ def test_it_names_topic_settings_that_would_lose_data(rig):
     assert f"warning {rig.topic('assignments')} keeps under a day" in done.stdout
     assert f"failed  {rig.topic('checkpoints')} would lose its checkpoints" in done.stdout
     assert "cleanup.policy=delete" in rig.thread().failure()
+
+
+@pytest.mark.parametrize(
+    ("kind", "setting", "verdict"),
+    [
+        ("events", "retention.bytes=1", "failed"),
+        ("events", "retention.bytes=50000000000", "warning"),
+        ("events", "retention.ms=1000", "failed"),
+        ("events", "message.timestamp.before.max.ms=10", "warning"),
+        ("events", "unclean.leader.election.enable=true", "warning"),
+        ("assignments", "retention.bytes=0", "failed"),
+        ("rejected", "retention.bytes=1", "warning"),
+        ("rejected", "retention.ms=0", "failed"),
+        ("checkpoints", "cleanup.policy=compact,delete", "failed"),
+        ("checkpoints", "retention.bytes=1", None),
+    ],
+)
+def test_each_setting_that_loses_records_is_named(rig, kind, setting, verdict):
+    rig.send([])
+    name, value = setting.split("=")
+    rig.alter(kind, {name: value})
+    amiss = [each for each in cluster(Client(rig.settings().kafka)) if each.verdict != "ok"]
+    assert [each.verdict for each in amiss] == ([verdict] if verdict else [])
+    assert all(rig.topic(kind) in each.words and name in each.words for each in amiss)
+
+
+def test_run_goes_on_under_a_retention_that_may_never_bite_but_says_so(rig):
+    rig.send([])
+    rig.alter("events", {"retention.bytes": "1"})
+    until((daemon := rig.process()).ready)
+    assert "set retention.bytes=-1" in daemon.output()
 
 
 def test_it_reports_every_fault_in_one_run(tmp_path):

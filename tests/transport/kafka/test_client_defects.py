@@ -13,8 +13,7 @@ from musterd.transport.kafka.group import Group
 from musterd.transport.kafka.publisher import Parcel, Publisher
 from musterd.transport.kafka.restore import Restore
 from musterd_schemas import codec
-from musterd_schemas.events import Task, Worker
-from musterd_schemas.settings import PoolSettings
+from musterd_schemas.events import Task
 from tests.transport.kafka.rig import market, pools_on, until
 
 
@@ -205,24 +204,6 @@ def test_a_first_start_passes_a_log_that_has_only_a_marker(rig):
     rig.settle(daemon := rig.thread())
     rig.send(workers + tasks)
     rig.assert_exact(workers + tasks, daemon)
-
-
-def test_an_output_above_the_clients_limit_is_published_and_one_above_the_topics_stops_the_daemon(rig):
-    rig.flags["staffing"] = "always-hire"
-    workers = [Worker(id=f"{n:04}" + "語" * 250, skills=[f"s{n}"], outsourcing_fee=1) for n in range(1000)]
-    events = [
-        *workers,
-        Task(id="small", skills=["s0"]),
-        Task(id="large", skills=[f"s{n}" for n in range(1000)]),
-    ]
-    rig.send(events)
-
-    rig.alter("assignments", {"max.message.bytes": "1048588"})
-    assert f"too large for {rig.topic('assignments')}: raise its max.message.bytes" in rig.thread().failure()
-    assert rig.committed().get(0, 0) < len(events)
-    rig.alter("assignments", {"max.message.bytes": "16000000"})
-    rig.assert_exact(events, rig.thread(), settings=PoolSettings(staffing="always-hire"))
-    assert len(rig.assignments()["default"][1]) > 1 << 20
 
 
 def test_the_http_port_is_free_again_after_a_stop_and_a_taken_one_is_named(rig):

@@ -143,11 +143,11 @@ def test_a_batch_that_outlasts_every_timeout_costs_no_member_its_place(rig, monk
     entered, released, apply = threading.Event(), threading.Event(), Engine.apply
     rig.callback(released.set)
 
-    def long(engine, events):
+    def long(engine, events, timestamps=None):
         if batch in events:
             entered.set()
             released.wait(120)
-        return apply(engine, events)
+        return apply(engine, events, timestamps)
 
     monkeypatch.setattr(Engine, "apply", long)
     rig.send([*workers, batch])

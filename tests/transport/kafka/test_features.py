@@ -188,3 +188,39 @@ def test_a_quiet_pool_pays_frees_and_expires_through_ticks_that_a_replay_has_too
     ticks = [each for each in rig.values("events") if each["type"] == "tick"]
     assert {tick["pool"] for tick in ticks} == {"timed"}
     assert all(START < datetime.fromisoformat(tick["time"]) < START + timedelta(minutes=5) for tick in ticks)
+
+
+def test_a_time_too_far_past_its_record_is_rejected_alike_live_in_a_restore_and_in_a_replay(rig):
+    rig.flags |= {"max_time_ahead": "1h", "tick_seconds": 1000}
+    rig.send([])
+    rig.alter("events", {"retention.ms": "-1"})  # Retention goes by the records' old timestamps.
+    producer = rig.producer()
+    for each in (
+        worker("ann", "a", capacity=1),
+        task("1", "a", time=at(3600), duration="1h"),
+        task("wrong", "a", time=at(3601)),
+        task("2", "a", time=at(60)),
+    ):
+        stamp = round(START.timestamp() * 1000)
+        producer.send(rig.topic("events"), json.dumps(each).encode(), timestamp_ms=stamp).get(30)
+    rig.settle(daemon := rig.process())
+    daemon.end()
+    assert statuses(rig.values("assignments")) == [("1", "assigned"), ("2", "waiting")]
+    assert [(each["code"], each["offset"]) for each in rig.values("rejected")] == [("time", 2)]
+    assert "assignments holds" in rig.musterd("state", "verify").stdout
+    assert rig.musterd("record", "all.jsonl").returncode == 0
+    assert rig.command("replay", "all.jsonl").stdout.encode().splitlines() == rig.assignments()["default"]
+
+
+def test_clock_set_undoes_a_wrong_year_while_the_daemon_ticks(rig):
+    year = 365 * 86_400
+    rig.send(events_of("p", [worker("ann", "a", capacity=1), task("1", "a", time=at(0), duration=1)]))
+    rig.send(events_of("p", [task("wrong", "a", time=at(year), duration="1h")]))
+    daemon = rig.thread(tick_seconds=0.001)
+    until(lambda: daemon.live() and "tick" in [each["type"] for each in rig.values("events")])
+    rig.send(events_of("p", [event("clock_set", time=at(60)), task("2", "a", deadline=at(7200))]))
+    until(lambda: datetime.fromisoformat(rig.values("events")[-1].get("time", at(year))).year == START.year)
+    rig.send(events_of("p", [event("task_done", "wrong")]))
+    until(lambda: statuses(rig.values("assignments"))[2:] == [("2", "waiting"), ("2", "assigned")])
+    daemon.stop()
+    assert rig.assignments() == rig.replay_of_log()

@@ -1,6 +1,7 @@
 """TLS, SASL and permissions, on a broker that demands them."""
 
 import os
+import signal
 import subprocess
 
 import pytest
@@ -22,7 +23,9 @@ from musterd.transport.kafka.client import Client
 from musterd_schemas import codec
 from musterd_schemas.errors import UsageError
 from tests.brokers import cluster
+from tests.deploy.programs import DEPLOY
 from tests.tools import require
+from tests.transport.kafka import doomed
 from tests.transport.kafka.rig import Rig, market, until
 
 pytestmark = pytest.mark.kafka
@@ -134,6 +137,16 @@ def test_secrets_come_from_the_environment_or_a_file_and_are_never_shown(rig, se
     assert PASSWORD not in "".join([*shown, repr(rig.settings(sasl_password=PASSWORD))])
 
 
+@pytest.mark.parametrize(("listener", "secret"), [("SASL_SSL", "sasl_password"), ("SSL", "tls_key_password")])
+def test_secrets_come_from_the_credentials_that_the_unit_loads(rig, secure, monkeypatch, listener, secret):
+    assert f"LoadCredential={secret}:/etc/musterd/{secret}\n" in (DEPLOY / "musterd.service").read_text()
+    monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(rig.folder))
+    for name in ("sasl_password", "tls_key_password"):
+        (rig.folder / name).write_text(f"{PASSWORD}\n" if name == secret else "\n")
+    assert failures(rig, **login(secure, listener, **{secret: None})) == []
+    assert failures(rig) == []
+
+
 @pytest.mark.parametrize("mechanism", ["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"])
 def test_a_wrong_password_stops_the_daemon(rig, secure, mechanism):
     message = rig.thread(**login(secure, "SASL_SSL", mechanism, sasl_password="wrong-horse")).failure()
@@ -200,8 +213,12 @@ def test_check_names_each_missing_permission_and_those_are_enough(rig, secure):
         "assignments is denied: grant READ",
         "checkpoints is denied: grant READ",
     )
-    grant(ResourceType.TOPIC, f"{rig.prefix}.", "READ")
+    for kind in ("events", "assignments", "checkpoints"):
+        grant(ResourceType.TOPIC, rig.topic(kind), "READ")
     lacks()
+    # It must also end its own open transaction on the topics that it may not read.
+    victim = rig.process(doom=doomed.at("offsets-sent", 1), transaction_seconds=900, **guest)
+    assert victim.process.wait(60) == -signal.SIGKILL
     rig.assert_exact(WORKERS + TASKS, rig.thread(**guest))
 
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import structlog
 
 from musterd.transport.checkpoint import Checkpoint
-from musterd.transport.kafka import mends
 from musterd.transport.kafka.client import BATCH_BYTES, Client
 from musterd.transport.kafka.layout import Layout
+from musterd.transport.kafka.mends import producing
 from musterd.transport.kafka.reader import Reader
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
 
@@ -47,7 +47,8 @@ class Archive:
         """The whole ones, the origin among them. A damaged one is logged and passed over."""
         chunks: defaultdict[_Name, dict[int, bytes]] = defaultdict(dict)
         origin = None
-        for _, key, value in reader.records(self._place, reader.start(self._place), reader.end(self._place)):
+        start, end = reader.start(self._place), reader.end(self._place)
+        for _, key, value, _ in reader.records(self._place, start, end):
             if key == origin_key(self._number):
                 origin = value
             elif (match := _KEY.fullmatch(key or b"")) and int(match[1]) == self._number:
@@ -76,7 +77,7 @@ class Archive:
             old for old in self._held if old.offset <= name.offset and old not in (name, self._last_whole)
         ]
         # A chunk that is written twice does no harm.
-        producer = self._client.producer(enable_idempotence=False, compression_type="zstd")
+        producer = self._client.producer(enable_idempotence=False)
 
         def write(records: list[tuple[_Name, int, bytes | None]]) -> None:
             topic, partition = self._place
@@ -94,7 +95,7 @@ class Archive:
             self._last_whole = name
             write([(old, index, None) for old in retired for index in self._held[old]])
         finally:
-            mends.abandon(producer)
+            producing.abandon(producer)
         for old in retired:
             del self._held[old]
         return len(data)

@@ -1,6 +1,7 @@
 """Kafka clients, with the security settings applied and the unsafe defaults replaced."""
 
 import logging
+import os
 import re
 import socket
 import ssl
@@ -13,7 +14,7 @@ import structlog
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
 from kafka.errors import KafkaTimeoutError
 
-from musterd.transport.kafka import mends
+from musterd.transport.kafka.mends import asking, consuming
 from musterd_schemas.connection import KafkaSettings
 from musterd_schemas.errors import MusterdError, UsageError
 
@@ -65,7 +66,7 @@ class Client:
                     _log.warning("waiting for Kafka", cause=str(error))
                     warned = True
         try:
-            return KafkaAdminClient(**self._common, kafka_client=mends.CandidClient)
+            return KafkaAdminClient(**self._common, kafka_client=asking.CandidClient)
         except KafkaTimeoutError:
             raise Unreachable(
                 f"{self.settings.bootstrap} takes connections but does not answer as Kafka over "
@@ -73,7 +74,7 @@ class Client:
             ) from None
 
     def consumer(self, **options: Any) -> KafkaConsumer:
-        """It never commits or jumps by itself, and `poll` gives `(offset, key, value)`."""
+        """It never commits or jumps by itself, and `poll` gives `Record`s."""
         defaults = {
             "isolation_level": "read_committed",
             "enable_auto_commit": False,
@@ -84,7 +85,7 @@ class Client:
             "fetch_max_wait_ms": 100,
         }
         consumer = KafkaConsumer(**(self._common | defaults | options))
-        mends.read_plainly(consumer)
+        consuming.read_plainly(consumer)
         return consumer
 
     def producer(self, **options: Any) -> KafkaProducer:
@@ -96,7 +97,7 @@ class Client:
             "compression_type": None if compression == "none" else compression,
             "batch_size": BATCH_BYTES,
             # The topic's own limit is the one that counts.
-            "max_request_size": 90 << 20,
+            "max_request_size": consuming.LARGEST_BYTES,
             "max_block_ms": self._common["request_timeout_ms"],
             "delivery_timeout_ms": 4 * self._common["request_timeout_ms"],
         }
@@ -150,11 +151,10 @@ def _tls(settings: KafkaSettings) -> ssl.SSLContext | None:
             f"`tls_ca_file`: cannot load {settings.tls_ca_file} ({error.strerror}): name a PEM file"
         ) from None
     if settings.tls_cert_file:
+        password = settings.tls_key_password or _credential("tls_key_password")
         try:
             # Without a password OpenSSL would prompt for one.
-            context.load_cert_chain(
-                settings.tls_cert_file, settings.tls_key_file, settings.tls_key_password or ""
-            )
+            context.load_cert_chain(settings.tls_cert_file, settings.tls_key_file, password)
         except OSError as error:
             raise UsageError(
                 f"cannot load the client's certificate and key ({error.strerror}): "
@@ -166,22 +166,32 @@ def _tls(settings: KafkaSettings) -> ssl.SSLContext | None:
 def _login(settings: KafkaSettings) -> dict[str, str]:
     password = settings.sasl_password
     if settings.sasl_password_file and not password:
-        try:
-            password = Path(settings.sasl_password_file).read_text("utf-8-sig").rstrip("\r\n")
-        except (OSError, UnicodeError) as error:
-            cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
-            raise UsageError(
-                f"`sasl_password_file`: cannot read {settings.sasl_password_file}: {cause}"
-            ) from None
+        password = _secret(Path(settings.sasl_password_file), "sasl_password_file")
+    if settings.sasl_mechanism and not password:
+        password = _credential("sasl_password")
     if not (settings.sasl_mechanism or settings.sasl_username or password):
         return {}
     if not (settings.sasl_mechanism and settings.sasl_username and password):
         raise UsageError(
-            "a login needs `sasl_mechanism`, `sasl_username`, and a password in MUSTERD_SASL_PASSWORD "
-            "or `sasl_password_file`"
+            "a login needs `sasl_mechanism`, `sasl_username`, and a password in MUSTERD_SASL_PASSWORD, "
+            "`sasl_password_file` or the systemd credential `sasl_password`"
         )
     return {
         "sasl_mechanism": settings.sasl_mechanism,
         "sasl_plain_username": settings.sasl_username,
         "sasl_plain_password": password,
     }
+
+
+def _credential(name: str) -> str:
+    """What systemd's `LoadCredential` gives under this name, if anything."""
+    folder = os.environ.get("CREDENTIALS_DIRECTORY")
+    return _secret(file, name) if folder and (file := Path(folder, name)).exists() else ""
+
+
+def _secret(file: Path, setting: str) -> str:
+    try:
+        return file.read_text("utf-8-sig").rstrip("\r\n")
+    except (OSError, UnicodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
+        raise UsageError(f"`{setting}`: cannot read {file}: {cause}") from None

@@ -22,9 +22,11 @@ from musterd.transport.kafka.group import Group
 from musterd.transport.kafka.intake import Decided
 from musterd.transport.kafka.layout import Layout
 from musterd.transport.kafka.partition import Partition
-from musterd.transport.kafka.publisher import Publisher
+from musterd.transport.kafka.publisher import TooLarge
 from musterd.transport.kafka.restore import Restore, Restored
 from musterd.transport.kafka.saver import Saver
+from musterd.transport.kafka.standing import Standing
+from musterd.transport.kafka.supply import Supply
 from musterd.transport.kafka.watch import Watch
 from musterd.transport.recording import Record
 from musterd_schemas.config import Settings
@@ -38,15 +40,21 @@ class Daemon:
     """One member of the group. A partition that it owns is restoring, or live, or about to be restored."""
 
     def __init__(
-        self, settings: Settings, client: Client, admin: KafkaAdminClient, layout: Layout, monitor: Monitor
+        self,
+        settings: Settings,
+        client: Client,
+        admin: KafkaAdminClient,
+        layout: Layout,
+        monitor: Monitor,
+        identity: str,
     ) -> None:
         self._settings, self._client, self._admin, self._layout = settings, client, admin, layout
         self._watch, self._monitor = Watch(admin, layout), monitor
         self._state_dir = Path(settings.daemon.state_dir)
-        self._identity = identities.of(self._state_dir)
         self._group: Group | None = None
-        self._publisher: Publisher | None = None
-        self._departed: Departed | None = None
+        self._supply = Supply(client, admin, identity, self._is_member)
+        self._standing = Standing(admin, settings.kafka)
+        self._departed = Departed(admin, settings.kafka)
         self._restoring: dict[int, tuple[Restore, Future[Restored]]] = {}
         self._live: dict[int, Partition] = {}
         self._savers: dict[int, Saver] = {}
@@ -71,8 +79,7 @@ class Daemon:
             self._monitor.ready(False)
             self._finish()
         finally:
-            self._drop([*self._live, *self._restoring])
-            self._leave()
+            self._resign()
 
     def _turn(self) -> bool:
         """Says whether the daemon is ready."""
@@ -80,7 +87,7 @@ class Daemon:
             if not self._all_well():
                 time.sleep(0.1)
                 return False
-            self._group = Group(self._client, self._layout.topics.events, self._identity)
+            self._group = Group(self._client, self._layout.topics.events, self._supply.identity)
         group = self._group
         idle = [number for number, partition in self._live.items() if not partition.work]
         waiting = self._restoring or len(idle) < len(self._live)
@@ -89,36 +96,46 @@ class Daemon:
         deciding = self._decide(group, records)  # Step 1
         if not group.member:
             # The partitions that stay in a rebalance stay ready.
-            return bool(self._live) and self._all_well()
+            return bool(self._live) and self._is_ready(group) and self._all_well()
         self._confirm(group)
         if not self._all_well():
             return False
+        self._standing.update(group, self._watch.partitions)
+        if self._standing.must_yield:
+            self._yield()
+            return False
+        if 0 in group.owned():
+            self._departed.tend(group.member.member_id)
         # A new publisher settles the last transaction, so it must come before any restore.
-        self._publisher = self._publisher or Publisher(
-            self._client, self._admin, self._layout, self._identity
-        )
+        if not (self._standing.may_publish and self._supply.replenish()):
+            return False
         self._restore(group)
         wait(deciding, _DECIDING_SECONDS)
         self._commit(group)
-        if self._publisher and 0 in group.owned():
-            self._departed = self._departed or Departed(self._client, self._admin, self._layout)
-            self._departed.tend(group.member.member_id)
         for number, partition in self._live.items():
             self._savers[number].tend(self._monitor)
             if (end := group.end(number)) is not None:
                 self._monitor.lag(number, end - partition.offset)
-        return self._publisher is not None
+        return self._is_ready(group)
+
+    def _is_ready(self, group: Group) -> bool:
+        return (
+            bool(self._supply.publisher) and self._standing.has_share and group.owned() <= self._live.keys()
+        )
+
+    def _is_member(self) -> bool:
+        return bool((group := self._group) and group.member)
 
     def _all_well(self) -> bool:
         if not (well := self._watch.all_well()):
-            # After an outage only a new one can be sure of the last transaction's markers.
-            self._drop_publisher()
+            self._departed.hurry()
         return well
 
-    def _drop_publisher(self) -> None:
-        if self._publisher:
-            self._publisher.abandon()
-        self._publisher = self._departed = None
+    def _yield(self) -> None:
+        self._resign()
+        identity = identities.renew(self._state_dir)
+        self._supply = Supply(self._client, self._admin, identity, self._is_member)
+        _log.warning("yielding to the twin, and joining again under a new identity", identity=identity)
 
     def _decide(self, group: Group, records: dict[int, list[Record]]) -> list[Future[Decided]]:
         # Markers after the last record are committed too, or their expiry would look like lost history.
@@ -135,14 +152,13 @@ class Daemon:
         return started
 
     def _commit(self, group: Group, last: bool = False) -> None:
-        assert self._publisher
+        if not (publisher := self._supply.confirmed()):
+            return
         outboxes = {n: outbox for n, partition in self._live.items() if (outbox := partition.outbox(last))}
         if not outboxes:
             return
         try:
-            ends = self._publisher.send(
-                parcel for box in outboxes.values() for parcel in box.parcels
-            )  # Step 2
+            ends = publisher.send(parcel for box in outboxes.values() for parcel in box.parcels)  # Step 2
             receipts = {
                 n: replace(
                     box.receipt, published=ends.get(self._layout.assignments(n), box.receipt.published)
@@ -153,9 +169,17 @@ class Daemon:
                 self._layout.events(n): OffsetAndMetadata(box.offset, receipts[n].encode(), -1)
                 for n, box in outboxes.items()
             }
-            self._publisher.commit(offsets, group.member)  # Step 3
+            publisher.commit(offsets, group.member)  # Step 3
+        except TooLarge as refusal:
+            _log.warning(
+                "a topic refuses a record as too large", topic=refusal.topic, size=len(refusal.value)
+            )
+            self._supply.drop()
+            for number in outboxes:
+                self._live[number].too_large.add((refusal.topic, refusal.value))
+            return
         except KafkaError as error:
-            self._drop_publisher()
+            self._supply.drop()
             # In case the transaction was too large to finish in time.
             self._most = max(self._most // 2, 1)
             self._recover("transaction", error, outboxes)
@@ -184,8 +208,10 @@ class Daemon:
             self._drop([n for n, partition in self._live.items() if not _is_current(group, partition)])
             if self._confirmed and self._confirmed[0] != generation[0]:
                 # While we were out of the group, another may have settled for us, which fences the publisher.
-                self._drop_publisher()
-            self._confirmed, self._departed = generation, None
+                self._supply.drop()
+                self._standing = Standing(self._admin, self._settings.kafka)
+            self._confirmed = generation
+            self._departed.hurry()
 
     def _restore(self, group: Group) -> None:
         for number in group.owned() - self._live.keys() - self._restoring.keys():
@@ -211,6 +237,9 @@ class Daemon:
         self._savers[number] = Saver(partition, restore.store, restore.archive, seconds)
         group.seek(number, partition.offset)
         self._monitor.live(number, partition.engine)
+        self._monitor.audited(number, len(restored.faults))
+        for fault in restored.faults:
+            _log.error("the assignments topic differs from what was committed", partition=number, cause=fault)
         if restored.rebuilt > (restored.loaded or 0):
             self._monitor.recovered("digest")
         _log.info("partition is live", partition=number, offset=partition.offset, checkpoint=restored.loaded)
@@ -236,8 +265,9 @@ class Daemon:
         seconds = self._settings.kafka.shutdown_seconds
         deadline = time.monotonic() + seconds * 0.6
         wait([partition.work for partition in self._live.values() if partition.work], seconds * 0.1)
-        if self._group and self._group.member and self._publisher and self._all_well():
+        if self._group and self._group.member and self._supply.publisher and self._all_well():
             self._commit(self._group, last=True)
+            self._supply.confirmed()
         for _ in range(2):  # A checkpoint that is under way may be of an earlier offset.
             for saver in self._savers.values():
                 saver.tend(self._monitor, now=True)
@@ -246,11 +276,18 @@ class Daemon:
                 _log.warning("the last checkpoint did not reach Kafka; the next start catches up")
                 return
 
+    def _resign(self) -> None:
+        """Gives up all that it has under its identity."""
+        self._drop([*self._live, *self._restoring])
+        self._leave()
+        self._supply.close()
+
     def _leave(self) -> None:
-        self._drop_publisher()
+        self._supply.drop()
         if self._group:
             self._group.leave()
         self._group = self._confirmed = None
+        self._standing = Standing(self._admin, self._settings.kafka)
 
 
 def _is_current(group: Group, partition: Partition) -> bool:

@@ -1,8 +1,7 @@
 """Settles the last transaction of daemons that have left the group, as each would on its return.
 
-Two who did so at once would abort each other's repair, and with it records that were committed. So only the
-owner of partition 0 does it, between two polls: until the next, no rebalance can end, so that nobody takes
-its place, and a daemon that returns is no member yet and makes no publisher.
+Two daemons should not settle one id at once. So only the owner of partition 0 does this, and it looks at the
+group again before each change, while a daemon settles its own id only as a member.
 """
 
 import time
@@ -11,65 +10,57 @@ from concurrent.futures import Future
 import structlog
 from kafka import KafkaAdminClient, errors
 
-from musterd.transport.kafka import background, faults, identities, markers, mends, topics
-from musterd.transport.kafka.client import Client
-from musterd.transport.kafka.layout import Layout
-from musterd.transport.kafka.publisher import Publisher
+from musterd.transport.kafka import background, faults, identities, members
+from musterd.transport.kafka.settling import Settler
+from musterd_schemas.connection import KafkaSettings
 
-_ASKING_SECONDS = 3.0
-_RETRY_SECONDS = 2.0
+_ROUND_SECONDS = 60.0
+"""A broker that is down lists none of the ids that it coordinates, so one round is not enough."""
+_RETRY_SECONDS = 0.5
 _log = structlog.get_logger()
 
 
 class Departed:
-    """One round over those who are gone. Make a new one after each rebalance and outage."""
+    """Works in the background, one round at a time."""
 
-    def __init__(self, client: Client, admin: KafkaAdminClient, layout: Layout) -> None:
-        self._client, self._admin, self._layout = client, admin, layout
-        self._group = client.settings.topic_prefix
-        self._identities: Future[set[str]] | None = None
-        self._retry_at = 0.0
+    def __init__(self, admin: KafkaAdminClient, settings: KafkaSettings) -> None:
+        self._admin, self._settings = admin, settings
+        self._round: Future[None] | None = None
+        self._due = 0.0
+        self._warned = False
+
+    def hurry(self) -> None:
+        """After a rebalance or an outage."""
+        self._due = 0.0
 
     def tend(self, member_id: str) -> None:
-        """Settles one at most, so that the loop goes on. A failure is tried again later."""
-        if self._identities is None and time.monotonic() >= self._retry_at:
-            self._identities = background.start(self._unsettled)
-        if self._identities is None or not self._identities.done():
-            return
-        try:
-            gone = self._identities.result()
-            if gone and (members := self._members(member_id)):
-                gone -= members
-                if gone:
-                    self._settle(gone.pop())
-        except errors.KafkaError as error:
-            if not self._retry_at:
-                _log.warning("cannot yet settle for daemons that have left", cause=faults.describe(error))
-            self._identities, self._retry_at = None, time.monotonic() + _RETRY_SECONDS
+        if self._round and self._round.done():
+            try:
+                self._round.result()
+                self._warned = False
+            except errors.KafkaError as error:
+                if not (self._warned or isinstance(error, errors.RebalanceInProgressError)):
+                    _log.warning("cannot yet settle for daemons that have left", cause=faults.describe(error))
+                    self._warned = True
+                self._due = min(self._due, time.monotonic() + _RETRY_SECONDS)
+            self._round = None
+        if not self._round and time.monotonic() >= self._due:
+            self._due = time.monotonic() + _ROUND_SECONDS
+            self._round = background.start(lambda: self._settle(member_id))
 
-    def _unsettled(self) -> set[str]:
+    def _settle(self, member_id: str) -> None:
         try:
-            by_broker = background.within(
-                self._client.settings.transaction_seconds,
-                lambda: self._admin.list_transactions(state_filters=markers.UNSETTLED),
-            )
+            by_broker = background.within(self._settings.transaction_seconds, self._admin.list_transactions)
         except errors.IncompatibleBrokerVersion:
-            return set()
-        names = (each.transactional_id for listed in by_broker.values() for each in listed)
-        return identities.among(self._group, names)
+            return
+        listed = (each.transactional_id for found in by_broker.values() for each in found)
+        if names := identities.among(self._settings.topic_prefix, listed) - self._present(member_id):
+            Settler(self._admin, self._settings, lambda name: name not in self._present(member_id)).settle(
+                names
+            )
 
-    def _members(self, member_id: str) -> set[str]:
-        """Their identities. Empty in a rebalance, or if we are no longer among them."""
-        group = background.within(_ASKING_SECONDS, lambda: mends.describe_group(self._admin, self._group))
-        clients = {member["member_id"]: member["client_id"] for member in group["members"]}
-        if group["group_state"] != "Stable" or member_id not in clients:
-            return set()
-        return identities.among(self._group, clients.values())
-
-    def _settle(self, identity: str) -> None:
-        for name, topic in topics.describe(self._admin, list(self._layout.topics), _ASKING_SECONDS).items():
-            # Its marker would be skipped again, and the outcome then forgotten.
-            if not topic.led:
-                raise errors.LeaderNotAvailableError(name)
-        Publisher(self._client, self._admin, self._layout, identity).retire()
-        _log.info("settled for a daemon that has left", identity=identity)
+    def _present(self, member_id: str) -> set[str]:
+        found = members.describe(self._admin, self._settings.topic_prefix)
+        if member_id not in found or 0 not in found[member_id].partitions:
+            raise errors.RebalanceInProgressError
+        return {each.name for each in found.values()}

@@ -27,6 +27,7 @@ _CURES: list[tuple[type[Exception] | tuple[type[Exception], ...], str]] = [
         "the topic is compressed with a codec that is not installed: "
         "run pip install 'kafka-python[lz4,snappy,zstd]'",
     ),
+    (errors.UnsupportedCompressionTypeError, "the cluster does not take this codec: change `compression`"),
     (errors.CorruptRecordError, "the broker sent damaged records: restore that partition from a replica"),
     (
         errors.InvalidSessionTimeoutError,
@@ -41,7 +42,10 @@ _CURES: list[tuple[type[Exception] | tuple[type[Exception], ...], str]] = [
         "other consumers use musterd's group: give them another group id, or change `topic_prefix`",
     ),
     (errors.InvalidReplicationFactorError, "there are too few brokers for `replicas`: lower it"),
-    (errors.PolicyViolationError, "the cluster's policy refuses the topics: create them by hand"),
+    (
+        errors.PolicyViolationError,
+        "the cluster's policy refuses the topics: change `partitions` or `replicas`, or create them by hand",
+    ),
     (errors.IncompatibleBrokerVersion, "this is no Kafka broker of version 2.8 or later: check `bootstrap`"),
 ]
 

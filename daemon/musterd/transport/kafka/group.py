@@ -1,9 +1,11 @@
 """Membership of the consumer group, which spreads the partitions over the daemons."""
 
+import time
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Any
 
+import structlog
 from kafka import ConsumerRebalanceListener, TopicPartition
 from kafka.coordinator.assignors.cooperative_sticky import CooperativeStickyAssignor
 from kafka.errors import KafkaError
@@ -11,9 +13,11 @@ from kafka.errors import KafkaError
 from musterd.transport.kafka import identities
 from musterd.transport.kafka.background import within
 from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.mends import consuming
 from musterd.transport.recording import Record
 
 _STABLE = "<stable>"
+_log = structlog.get_logger()
 
 
 class Group(ConsumerRebalanceListener):  # type: ignore[misc]
@@ -23,6 +27,7 @@ class Group(ConsumerRebalanceListener):  # type: ignore[misc]
         settings = client.settings
         self._topic = topic
         self._moved: set[int] = set()
+        self._heard, self._patience = time.monotonic(), 3 * settings.session_seconds + 10
         self._consumer = client.consumer(
             group_id=settings.topic_prefix,
             client_id=identities.name(settings.topic_prefix, identity),
@@ -45,6 +50,7 @@ class Group(ConsumerRebalanceListener):  # type: ignore[misc]
         for place in consumer.assignment():
             if (place.partition in wanted) == (place in paused):
                 (consumer.resume if place in paused else consumer.pause)(place)
+        consuming.finish_join(consumer)
         # The client throws away a join that ends between two polls, so while joining, polls are long.
         records = consumer.poll(1000 * (seconds if self.member else 0.3), most)
         member = consumer.group_metadata()
@@ -52,6 +58,7 @@ class Group(ConsumerRebalanceListener):  # type: ignore[misc]
         self.member = (
             member if member.state == _STABLE and member.generation_id > 0 and member.member_id else None
         )
+        self._note_membership()
         return {place.partition: batch for place, batch in records.items()}
 
     def owned(self) -> set[int]:
@@ -91,6 +98,13 @@ class Group(ConsumerRebalanceListener):  # type: ignore[misc]
 
     def on_partitions_revoked(self, revoked: Iterable[TopicPartition]) -> None:
         self._moved.update(place.partition for place in revoked)
+
+    def _note_membership(self) -> None:
+        now = time.monotonic()
+        if not self.member and now - self._heard > self._patience:
+            _log.warning("still joining the group; it waits for a broker, or for another daemon")
+        if self.member or now - self._heard > self._patience:
+            self._heard = now
 
     def _place(self, number: int) -> TopicPartition:
         return TopicPartition(self._topic, number)

@@ -4,9 +4,12 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from musterd.engine import Engine
 from musterd.transport.fees import FeeWatch
 from musterd.transport.kafka.layout import Layout, is_for_partition
+from musterd.transport.kafka.mends.consuming import Clipped
 from musterd.transport.keyed import pool_of
 from musterd.transport.recording import Record
 from musterd.transport.replay import sort_out
@@ -50,7 +53,7 @@ def sort(layout: Layout, number: int, records: Sequence[Record]) -> Sorted:
             event = decode(record[2])
             pool = event.pool = event.pool or pool_of(record[1])
         except BadEvent as bad:
-            rejections.append(_rejected(layout, number, record, bad))
+            rejections.append(rejected(layout, number, record, bad))
             continue
         if pool not in at_home:
             if layout.home(pool) == number:
@@ -71,17 +74,18 @@ def decide(
     if fees:
         fees.see(events, engine.settings)
     began = time.perf_counter()
-    assignments, refusals = sort_out(engine.apply(events))
+    assignments, refusals = sort_out(engine.apply(events, [record[3] for record in kept]))
     seconds = time.perf_counter() - began
     if refusals:
-        rejections += [_rejected(layout, number, kept[refusal.index], refusal) for refusal in refusals]
+        rejections += [rejected(layout, number, kept[refusal.index], refusal) for refusal in refusals]
         rejections.sort(key=lambda rejection: rejection.offset or 0)
     messages = list(map(codec.encode, assignments))
     return Decided(assignments, messages, strays, rejections, unknown_fields, seconds)
 
 
-def _rejected(layout: Layout, number: int, record: Record, why: BadEvent | Refusal) -> Rejected:
-    offset, _, value = record
-    return Rejected.of(
+def rejected(layout: Layout, number: int, record: Record, why: BadEvent | Refusal) -> Rejected:
+    offset, _, value, _ = record
+    rejection = Rejected.of(
         why.code, why.reason, value, topic=layout.topics.events, partition=number, offset=offset
     )
+    return replace(rejection, size=value.size) if isinstance(value, Clipped) else rejection

@@ -8,8 +8,8 @@ from kafka import KafkaAdminClient, TopicPartition
 from kafka.partitioner import murmur2
 from msgspec import Struct
 
-from musterd.transport.kafka import mends
 from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.mends import producing
 from musterd.transport.kafka.reader import Reader
 from musterd.transport.kafka.topics import Topic, Topics, describe, ensure
 from musterd_schemas.errors import MusterdError
@@ -75,7 +75,7 @@ def establish(client: Client, admin: KafkaAdminClient) -> Layout:
             sent = producer.send(topics.checkpoints, msgspec.json.encode(pin), _PIN_KEY, partition=0)
             sent.get(client.settings.connect_seconds)
         finally:
-            mends.abandon(producer)
+            producing.abandon(producer)
     return checked(Layout(topics, found, pin))
 
 
@@ -95,7 +95,7 @@ def existing(client: Client, admin: KafkaAdminClient) -> Layout:
 def read_pin(client: Client, topics: Topics) -> Pin | None:
     place = TopicPartition(topics.checkpoints, 0)
     with Reader(client) as reader:
-        for _, key, value in reader.records(place, reader.start(place), reader.stable_end(place)):
+        for _, key, value, _ in reader.records(place, reader.start(place), reader.stable_end(place)):
             if key == _PIN_KEY and value:
                 try:
                     pin = msgspec.json.decode(value, type=Pin)

@@ -1,68 +1,160 @@
-"""Makes up for a broker that has ended a transaction without writing its markers (KAFKA-20734).
+"""Whether a transaction's markers are written, as told by the partitions themselves.
 
-Kafka 4.3 skips the marker of a partition that has no leader, as on a lone broker just after a crash. The
-records there then hang, until the same producer's next marker ends them: perhaps the wrong way. So before a
-producer sends anything, it repeats its last outcome, in a transaction without records.
+The coordinator's word is not enough: it skips the marker of a partition without a leader (KAFKA-20734), and
+calls the transaction complete. The records there hang until the same producer's next marker, of either kind.
 """
 
 import time
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from kafka import KafkaAdminClient, KafkaProducer, TopicPartition, errors
+from kafka import KafkaAdminClient, TopicPartition, errors
+from kafka.protocol.admin.transactions import DescribeProducersRequest
+from kafka.protocol.consumer import ListOffsetsRequest, OffsetFetchRequest
+from kafka.protocol.metadata import CoordinatorType
 
-from musterd.transport.kafka import mends
-from musterd.transport.kafka.background import within
-from musterd.transport.kafka.layout import Layout
+from musterd.transport.kafka import topics, transactions
+from musterd.transport.kafka.mends import asking
+from musterd.transport.kafka.topics import Topics
+from musterd.transport.kafka.transactions import by_topic, require
 
-_COMMITTED = {"PrepareCommit": True, "CompleteCommit": True, "PrepareAbort": False, "CompleteAbort": False}
-UNSETTLED = ("Ongoing", *_COMMITTED)
-"""The states of a transaction that a new publisher ends or repeats."""
-
-
-class Ending(NamedTuple):
-    committed: bool
-    places: set[TopicPartition]
-    """Where its marker may be missing."""
-
-    def repeat(self, producer: KafkaProducer, group: str) -> None:
-        producer.begin_transaction()
-        mends.enlist(producer, self.places)
-        # No offset, but this enlists the partition that holds the group's.
-        producer.send_offsets_to_transaction({}, group)
-        (producer.commit_transaction if self.committed else producer.abort_transaction)()
+Ends = dict[TopicPartition, int]
+_SURVEY_SECONDS = 0.5
+_LATEST = -1
 
 
-def last_ending(
-    admin: KafkaAdminClient, layout: Layout, transactional_id: str, seconds: float
-) -> Ending | None:
-    """None unless a transaction has just ended. Ask before a new producer starts: that wipes the answer."""
-    found = _described(admin, transactional_id, seconds)
-    if found is None or found.state.value not in _COMMITTED:
-        return None
-    outputs = (layout.assignments, layout.checkpoints, layout.costs, layout.rejected)
-    places = {place(number) for place in outputs for number in layout.numbers()}
-    # A needless marker among the events would move the offsets that people record and look up.
-    events = set(map(layout.events, layout.numbers()))
-    with suppress(errors.KafkaError):
-        events = {
-            place
-            for place, state in within(seconds, lambda: admin.describe_producers(events)).items()
-            for each in state.active_producers
-            if each.producer_id == found.producer_id and each.current_transaction_start_offset >= 0
-        }
-    return Ending(_COMMITTED[found.state.value], places | events)
+class Survey(NamedTuple):
+    """Where transactions are open, in all of musterd's topics and in the group's offsets."""
+
+    producers: Mapping[TopicPartition, set[int]]
+    """Whose they are, where Kafka tells."""
+    unattributed: Collection[TopicPartition]
+    """Where a transaction stays open, and Kafka does not tell whose: that takes the permission to read."""
+    offsets: bool
+    """Some offsets stay pending. Kafka never tells whose."""
+
+    def places(self, producer_id: int) -> set[TopicPartition]:
+        """Where records of this producer may hang."""
+        return {place for place, ids in self.producers.items() if producer_id in ids} | {*self.unattributed}
 
 
-def _described(admin: KafkaAdminClient, transactional_id: str, seconds: float) -> Any:
-    deadline = time.monotonic() + seconds
-    while True:
+class Markers:
+    """For one thread at a time. Methods raise KafkaError, also for a partition without a leader."""
+
+    def __init__(self, admin: KafkaAdminClient, group: str) -> None:
+        self._admin, self._group, self._topics = admin, group, Topics.named(group)
+        self._leaders: dict[TopicPartition, int] = {}
+
+    def unwritten(self, ends: Ends, offsets: Ends) -> tuple[Ends, Ends]:
+        """Of where a transaction's records end and the offsets that it commits, those not yet readable."""
+        requests = self._ends_requests(ends, stable=True)
+        responses = self._ask([*requests, *self._offsets_requests(offsets)])
+        stable, committed = _ends(responses[: len(requests)]), _offsets(responses[len(requests) :])
+        return (
+            {place: end for place, end in ends.items() if stable[place] < end},
+            {place: offset for place, offset in offsets.items() if committed.get(place, -2) < offset},
+        )
+
+    def held_up_by_others(self, name: str, places: Collection[TopicPartition]) -> set[TopicPartition]:
+        """Those of the places where this id's transaction has ended, though another's keeps it unreadable."""
+        found = transactions.describe(self._admin, name)
+        if not found or found.state != "CompleteCommit":
+            return set()
+        return {place for place, ids in self._producers(places).items() if found.producer_id not in ids}
+
+    def survey(self) -> Survey:
+        """What it does not name for a producer has none of the transactions that were complete before."""
+        self._leaders.clear()
+        places = [*self._led()]
+        producers = self._producers(places)
+        ends = _ends(self._ask(self._ends_requests({*places} - producers.keys(), stable=False)))
+        offsets = {place: -1 for place in places if place.topic == self._topics.events}
+        # The transactions of running daemons come and go meanwhile.
+        deadline = time.monotonic() + _SURVEY_SECONDS
+        while True:
+            ends, offsets = self.unwritten(ends, offsets)
+            if not (ends or offsets) or time.monotonic() > deadline:
+                return Survey(producers, ends, bool(offsets))
+            time.sleep(0.01)
+
+    def forget_leaders(self) -> None:
+        self._leaders.clear()
+
+    def _producers(self, places: Iterable[TopicPartition]) -> dict[TopicPartition, set[int]]:
+        topic, requests = DescribeProducersRequest.TopicRequest, []
+        for leader, own in self._by_leader(places).items():
+            listed = [topic(name=name, partition_indexes=numbers) for name, numbers in own.items()]
+            requests.append((leader, DescribeProducersRequest(topics=listed)))
         try:
-            return within(seconds, lambda: mends.describe_transaction(admin, transactional_id))
-        # Brokers that are too old for the question are too old for the defect.
-        except (errors.TransactionalIdNotFoundError, errors.IncompatibleBrokerVersion):
-            return None
-        except errors.RetriableError:
-            if time.monotonic() > deadline:
-                raise
-            time.sleep(0.05)
+            responses = self._ask(requests)
+        except errors.IncompatibleBrokerVersion:
+            return {}
+        return {
+            place: {each.producer_id for each in found.active_producers if each.current_txn_start_offset >= 0}
+            for place, found in _partitions(responses, errors.TopicAuthorizationFailedError)
+        }
+
+    def _ends_requests(self, places: Iterable[TopicPartition], stable: bool) -> list[tuple[int, Any]]:
+        topic, requests = ListOffsetsRequest.ListOffsetsTopic, []
+        for leader, own in self._by_leader(places).items():
+            listed = [
+                topic(
+                    name=name,
+                    partitions=[topic.ListOffsetsPartition(partition_index=n, timestamp=_LATEST) for n in ns],
+                )
+                for name, ns in own.items()
+            ]
+            options = {"replica_id": -1, "isolation_level": int(stable), "min_version": 2}
+            requests.append((leader, ListOffsetsRequest(topics=listed, **options)))
+        return requests
+
+    def _offsets_requests(self, places: Collection[TopicPartition]) -> list[tuple[int, Any]]:
+        if not places:
+            return []
+        topic = OffsetFetchRequest.OffsetFetchRequestTopic
+        listed = [topic(name=name, partition_indexes=numbers) for name, numbers in by_topic(places).items()]
+        request = OffsetFetchRequest(group_id=self._group, topics=listed, require_stable=True, version=7)
+        return [(asking.coordinator(self._admin, CoordinatorType.GROUP, self._group), request)]
+
+    def _by_leader(self, places: Iterable[TopicPartition]) -> dict[int, dict[str, list[int]]]:
+        grouped = defaultdict(list)
+        for place in places:
+            if self._leaders.get(place, -1) < 0 and self._led().get(place, -1) < 0:
+                raise errors.LeaderNotAvailableError(f"{place.topic}-{place.partition} has no leader")
+            grouped[self._leaders[place]].append(place)
+        return {leader: by_topic(own) for leader, own in grouped.items()}
+
+    def _led(self) -> dict[TopicPartition, int]:
+        found = topics.describe(self._admin, list(self._topics), asking.ASKING_SECONDS)
+        if len(found) < len(self._topics):
+            raise errors.UnknownTopicOrPartitionError
+        self._leaders = {
+            TopicPartition(name, number): leader
+            for name, topic in found.items()
+            for number, leader in topic.leaders.items()
+        }
+        return self._leaders
+
+    def _ask(self, requests: list[tuple[int, Any]]) -> list[Any]:
+        return asking.ask(self._admin, requests) if requests else []
+
+
+def _ends(responses: list[Any]) -> Ends:
+    return {place: found.offset for place, found in _partitions(responses)}
+
+
+def _offsets(responses: list[Any]) -> Ends:
+    """Those that no transaction has pending. One that was never committed is -1."""
+    for response in responses:
+        require(response.error_code)
+    stable = _partitions(responses, errors.UnstableOffsetCommitError)
+    return {place: found.committed_offset for place, found in stable}
+
+
+def _partitions(responses: list[Any], left_out: Any = None) -> Iterable[tuple[TopicPartition, Any]]:
+    for topic in (topic for response in responses for topic in response.topics):
+        for found in topic.partitions:
+            if errors.for_code(found.error_code) is not left_out:
+                require(found.error_code)
+                yield TopicPartition(topic.name, found.partition_index), found

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from musterd.transport.checkpoint import Checkpoint
 from musterd.transport.fees import FeeWatch
-from musterd.transport.kafka import background, intake
+from musterd.transport.kafka import background, intake, oversize
 from musterd.transport.kafka.archive import origin_key
 from musterd.transport.kafka.layout import Layout
 from musterd.transport.kafka.publisher import Parcel
@@ -54,6 +54,7 @@ class Partition:
         self._ticker = Ticker(settings.daemon.tick_seconds)
         self._costs_due = dict.fromkeys(self.engine.pools() if self.receipt.costs_due else ())
         self._costs_sent = float("-inf")
+        self.too_large: oversize.Refused = set()
 
     def decide(self, records: Sequence[Record], offset: int, fees: FeeWatch) -> Future[intake.Decided]:
         """Starts on the records before `offset`. However long they take, the loop goes on."""
@@ -64,20 +65,26 @@ class Partition:
         return self.work
 
     def outbox(self, last: bool = False) -> Outbox | None:
-        """None where there is nothing to commit yet. With `last`, nothing is held back for later."""
+        """None where there is nothing to commit yet. With `last`, nothing is held back for later.
+
+        It may be asked for again, where a transaction is known not to have been committed.
+        """
         if self.work and not self.work.done():
             return None
         decided = self.work.result() if self.work else intake.Decided()
+        layout, number = self._layout, self.number
+        messages, rejections = decided.messages, list(map(codec.encode, decided.rejections))
+        if self.too_large:
+            decided, messages, rejections = oversize.fitted(decided, self.too_large, layout, number)
         pools = [assignment.pool for assignment in decided.assignments]
         keys = {pool: pool.encode() for pool in dict.fromkeys(pools)}
         self._costs_due |= dict.fromkeys(keys)
-        layout, number = self._layout, self.number
-        rejections = list(map(codec.encode, decided.rejections))
+        costs = self._costs(last)
         parcels = [
-            Parcel(layout.assignments(number), [keys[pool] for pool in pools], decided.messages),
+            Parcel(layout.assignments(number), [keys[pool] for pool in pools], messages),
             Parcel(layout.rejected(number), [b"%d" % number] * len(rejections), rejections),
             *self._forwards(decided.strays),
-            self._costs(last),
+            costs,
             self._own_events(),
         ]
         parcels = [parcel for parcel in parcels if parcel.values]
@@ -89,12 +96,15 @@ class Partition:
             self.receipt,
             digest=self.receipt.digest.plus(decided.messages),
             settings=self._fingerprint,
-            costs_due=bool(self._costs_due),
+            costs_due=bool(self._costs_due) and not costs.values,
         )
         return Outbox(self._work_offset, receipt, parcels, decided)
 
     def committed(self, offset: int, receipt: Receipt) -> None:
         self.offset, self.receipt = offset, receipt
+        if self._costs_due and not receipt.costs_due:
+            self._costs_due, self._costs_sent = {}, time.monotonic()
+        self.too_large.clear()
         self.work, self._origin, self.has_history = None, None, True
 
     def checkpoint(self) -> Checkpoint:
@@ -109,14 +119,12 @@ class Partition:
 
     def _forwards(self, strays: Sequence[tuple[str, Record]]) -> list[Parcel]:
         by_home: defaultdict[TopicPartition, list[tuple[bytes, bytes | None]]] = defaultdict(list)
-        for pool, (_, _, value) in strays:
+        for pool, (_, _, value, _) in strays:
             by_home[self._layout.events(self._layout.home(pool))].append((pool.encode(), value))
         return [Parcel(place, *zip(*pairs, strict=True)) for place, pairs in by_home.items()]
 
     def _costs(self, last: bool) -> Parcel:
-        pools: list[str] = []
-        if self._costs_due and (last or time.monotonic() - self._costs_sent >= COSTS_SECONDS):
-            pools, self._costs_due, self._costs_sent = list(self._costs_due), {}, time.monotonic()
+        pools = list(self._costs_due if last or time.monotonic() - self._costs_sent >= COSTS_SECONDS else ())
         totals = [codec.encode(self.engine.totals(pool)) for pool in pools]
         return Parcel(self._layout.costs(self.number), [pool.encode() for pool in pools], totals)
 

@@ -1,18 +1,22 @@
 """Transactions: outputs and the offsets that they answer become visible together, or not at all."""
 
 import time
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from kafka import KafkaAdminClient, TopicPartition, errors
 from kafka.structs import OffsetAndMetadata
 
-from musterd.transport.kafka import faults, identities, markers, mends
+from musterd.transport.kafka import faults, identities, settling
 from musterd.transport.kafka.background import within
-from musterd.transport.kafka.client import Client
-from musterd.transport.kafka.layout import Layout
+from musterd.transport.kafka.client import BATCH_BYTES, Client
+from musterd.transport.kafka.markers import Ends, Markers
+from musterd.transport.kafka.mends import asking, producing
+from musterd.transport.kafka.mends.consuming import LARGEST_BYTES
 from musterd_schemas.errors import MusterdError
+
+_MARKERS_SECONDS = 2.0
+_SLOW_SECONDS = 0.03
 
 
 class Parcel(NamedTuple):
@@ -23,72 +27,100 @@ class Parcel(NamedTuple):
     values: Sequence[bytes | None]
 
 
+class TooLarge(Exception):
+    """A topic has refused this one value, and the transaction cannot be committed."""
+
+    def __init__(self, topic: str, value: bytes) -> None:
+        self.topic, self.value = topic, value
+
+
 class Publisher:
     """Serves until its first failure. The client carries the offsets of a failed transaction into the next,
-    so after any KafkaError it must be abandoned. Making a new one ends what the old one left open."""
+    so after any KafkaError or TooLarge it must be abandoned."""
 
-    def __init__(self, client: Client, admin: KafkaAdminClient, layout: Layout, identity: str) -> None:
-        self._seconds = client.settings.transaction_seconds
-        self._deadline = 0.0
-        group = client.settings.topic_prefix
-        name = identities.name(group, identity)
-        ending = markers.last_ending(admin, layout, name, self._seconds)
-        self._new_producer = partial(
-            client.producer,
-            transactional_id=name,
-            transaction_timeout_ms=round(self._seconds * 1000),
+    def __init__(
+        self, client: Client, admin: KafkaAdminClient, identity: str, may: Callable[[str], bool] = bool
+    ) -> None:
+        """Blocks while it settles the identity's last transaction. `may` is as for `Settler`."""
+        settings = client.settings
+        self._admin, self._name = admin, identities.name(settings.topic_prefix, identity)
+        self._seconds, self._deadline = settings.transaction_seconds, 0.0
+        self._markers = Markers(admin, settings.topic_prefix)
+        self._ends: Ends = {}
+        self._offsets: Ends = {}
+        """With `_ends`: what the last transaction wrote, as far as its markers have not been seen."""
+        settling.Settler(admin, settings, may).settle([self._name])
+        self._producer = client.producer(
+            transactional_id=self._name,
+            transaction_timeout_ms=settling.timeout_ms(settings),
             # Batches leave when full or flushed.
             linger_ms=1000,
             # A transaction is often refused once, while the broker finishes the one before.
             retry_backoff_ms=2,
         )
-        self._producer = self._new_producer()
+        self._too_large = producing.fail_plainly(self._producer)
         try:
             self._producer.init_transactions()
-            if ending:
-                within(self._seconds, lambda: ending.repeat(self._producer, group))
         except BaseException:
             self.abandon()
             raise
 
-    def send(self, parcels: Iterable[Parcel]) -> dict[TopicPartition, int]:
+    def send(self, parcels: Iterable[Parcel]) -> Ends:
         """Opens a transaction, and blocks until the brokers have every record. Gives where each place ends.
 
         The client would commit even though a send has failed, so each one is checked here.
         """
+        self.confirm()
         self._deadline = time.monotonic() + self._seconds
         self._producer.begin_transaction()
-        batches: list[tuple[TopicPartition, Any, int]] = []
+        batches: list[producing.Batch] = []
         try:
             for place, keys, values in parcels:
-                for future, count in mends.send_run(self._producer, place, zip(keys, values, strict=True)):
-                    batches.append((place, future, count))
+                if (
+                    len(largest := max(filter(None, values), key=len, default=b""))
+                    > LARGEST_BYTES - BATCH_BYTES
+                ):
+                    raise TooLarge(place.topic, largest)
+                batches += producing.send_run(self._producer, place, zip(keys, values, strict=True))
             self._producer.flush(self._left())
-            return {place: self._offset(future) + count for place, future, count in batches}
+            self._ends = {batch.place: self._offset(batch.future) + batch.records for batch in batches}
         except errors.KafkaError:
-            for (topic, _), future, _ in batches:
-                if isinstance(future.exception, faults.TOO_LARGE):
-                    raise MusterdError(
-                        f"a record is too large for {topic}: raise its max.message.bytes, and start again"
-                    ) from None
+            for batch in batches:
+                if batch.is_among(self._too_large):
+                    raise _too_large(batch) from None
             raise
+        return self._ends
 
     def commit(self, offsets: dict[TopicPartition, OffsetAndMetadata], member: Any) -> None:
         """`member` is the consumer's group metadata, by which the broker fences a former owner."""
+        self._offsets = {place: each.offset for place, each in offsets.items()}
         within(self._left(), lambda: self._producer.send_offsets_to_transaction(offsets, member))
         within(self._left(), self._producer.commit_transaction)
 
-    def abandon(self) -> None:
-        mends.abandon(self._producer)
+    def confirm(self) -> None:
+        """Blocks until the last commit has all its markers: the next transaction's abort would take the
+        records of one that has not. After a KafkaError, a new publisher makes up for them."""
+        began = time.monotonic()
+        while self._ends or self._offsets:
+            waited, pause = time.monotonic() - began, 0.001
+            if waited > _MARKERS_SECONDS:
+                places = ", ".join(f"{topic}-{number}" for topic, number in self._ends) or "the offsets"
+                raise errors.KafkaTimeoutError(f"the last commit has not reached {places}")
+            try:
+                with asking.relearning(self._admin):
+                    self._ends, self._offsets = self._markers.unwritten(self._ends, self._offsets)
+                    if self._ends and waited > _SLOW_SECONDS:
+                        for place in self._markers.held_up_by_others(self._name, self._ends):
+                            del self._ends[place]
+            except errors.KafkaError as error:
+                faults.raise_if_lasting(error)
+                self._markers.forget_leaders()
+                pause = 0.05
+            if self._ends or self._offsets:
+                time.sleep(max(pause, waited / 10))
 
-    def retire(self) -> None:
-        """Abandons it, and leaves its id without a last transaction, so that nobody settles that again."""
-        self.abandon()
-        self._producer = self._new_producer()
-        try:
-            self._producer.init_transactions()
-        finally:
-            self.abandon()
+    def abandon(self) -> None:
+        producing.abandon(self._producer)
 
     def _left(self) -> float:
         return max(self._deadline - time.monotonic(), 0.001)
@@ -97,3 +129,11 @@ class Publisher:
         if (offset := future.get(self._left()).offset) < 0:
             raise errors.KafkaError("the broker did not say where it put the records")
         return int(offset)
+
+
+def _too_large(batch: producing.Batch) -> Exception:
+    if batch.value and len(batch.value) > BATCH_BYTES:
+        return TooLarge(batch.place.topic, batch.value)
+    return MusterdError(
+        f"{batch.place.topic} cannot take a batch of records: raise its max.message.bytes to 2 MiB"
+    )

@@ -13,6 +13,8 @@ from kafka.structs import OffsetAndMetadata
 from musterd.transport.kafka.client import Client
 from musterd.transport.recording import Record
 
+_HANGS = "a transaction hangs: a running daemon settles that once every partition has a leader"
+
 
 class Reader:
     """Calls block. They raise KafkaTimeoutError without progress, and CancelledError once `cancel` is set."""
@@ -36,8 +38,7 @@ class Reader:
             return self._consumer.committed(place, metadata=True, timeout_ms=self._patience * 1000)
         except KafkaTimeoutError:
             raise KafkaTimeoutError(
-                f"Kafka does not give the offset of partition {place.partition}. If it is up, a transaction "
-                "hangs: a running daemon settles that once every partition has a leader"
+                f"Kafka does not give the offset of partition {place.partition}. If it is up, {_HANGS}"
             ) from None
 
     def start(self, place: TopicPartition) -> int:
@@ -67,7 +68,10 @@ class Reader:
             if self._cancel.is_set():
                 raise CancelledError
             if time.monotonic() - moved > self._patience:
-                raise KafkaTimeoutError(f"reading {place.topic} stands still at offset {position}")
+                raise KafkaTimeoutError(
+                    f"reading partition {place.partition} of {place.topic} stands still at offset "
+                    f"{position}. If Kafka is up, {_HANGS}"
+                )
             records = self._consumer.poll(20, 20_000).get(place, [])
             if records and records[-1][0] >= end:
                 records = [record for record in records if record[0] < end]

@@ -1,6 +1,7 @@
 """Brings a partition's engine to the committed offset, or says why it cannot. Nothing is written here."""
 
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from musterd.engine import Engine
 from musterd.transport.checkpoint import Checkpoint, Digest
 from musterd.transport.kafka import intake
 from musterd.transport.kafka.archive import Archive
+from musterd.transport.kafka.audit import Audit
 from musterd.transport.kafka.client import Client
 from musterd.transport.kafka.layout import START_AFRESH, Layout
 from musterd.transport.kafka.reader import Reader
@@ -31,6 +33,8 @@ class Restored(NamedTuple):
     """The offset of the checkpoint that it came from; None where nothing has ever been committed."""
     rebuilt: int = 0
     """The offset of the latest rebuild. A replay that starts before it no longer gives what was published."""
+    faults: Sequence[str] = ()
+    """What is doubled or missing on the assignments topic, each with its cure."""
 
 
 class Restore:
@@ -50,9 +54,10 @@ class Restore:
         with Reader(self._client, self.cancel) as reader:
             # Checkpoints are read before the offset, so that none is ahead of it even while another commits.
             checkpoints = self.checkpoints(reader)
+            audit = Audit(reader, self._layout, self.number)
             committed = reader.committed(self._place)
             if committed is None:
-                return self._first_start(reader, checkpoints, settings)
+                return self._first_start(reader, checkpoints, settings, audit.end)
             offset, receipt = committed.offset, Receipt.decode(committed.metadata)
             checkpoints = checkpoints or self.checkpoints(reader)
             self._check(reader, checkpoints, offset, receipt)
@@ -63,7 +68,9 @@ class Restore:
                 receipt = self._vouch(reader, checkpoint, offset, digest)
             elif digest != receipt.digest:  # Step 3
                 engine, rebuilt = self._rebuild(reader, checkpoint, offset, receipt), offset
-            return Restored(engine, offset, receipt, checkpoint.offset, rebuilt)
+            seqs = {pool: engine.totals(pool).seq for pool in engine.pools()}
+            faults = audit.faults(receipt, checkpoints, seqs)  # Step 4
+            return Restored(engine, offset, receipt, checkpoint.offset, rebuilt, faults)
 
     def checkpoints(self, reader: Reader) -> list[Checkpoint]:
         """From disk and from the topic, newest first."""
@@ -85,7 +92,9 @@ class Restore:
             self.progress = (records[-1][0] + 1 - checkpoint.offset, total)
         return digest
 
-    def _first_start(self, reader: Reader, checkpoints: list[Checkpoint], settings: PoolSettings) -> Restored:
+    def _first_start(
+        self, reader: Reader, checkpoints: list[Checkpoint], settings: PoolSettings, published: int
+    ) -> Restored:
         if checkpoints:
             raise MusterdError(
                 f"{self._name} has a checkpoint at offset {checkpoints[0].offset}, but the group "
@@ -100,7 +109,7 @@ class Restore:
                 "may have held workers. To start from what is left, run once with --set late_start=true"
             )
         homes = self._layout.pin.homes
-        receipt = Receipt(digest=Digest(), published=0, homes=homes, settings=fingerprint(settings))
+        receipt = Receipt(digest=Digest(), published=published, homes=homes, settings=fingerprint(settings))
         return Restored(Engine(settings), start, receipt, None)
 
     def _check(self, reader: Reader, found: list[Checkpoint], offset: int, receipt: Receipt | None) -> None:
@@ -147,7 +156,7 @@ class Restore:
         start = max(checkpoint.marks.get("published", 0), reader.start(place))
         return [
             value
-            for _, key, value in reader.records(place, start, min(end, reader.end(place)))
+            for _, key, value, _ in reader.records(place, start, min(end, reader.end(place)))
             if key and value and self._layout.home(key.decode(errors="replace")) == self.number
         ]
 
@@ -173,11 +182,11 @@ class Restore:
                 f"{self._layout.topics.assignments} no longer holds those decisions. Run the earlier musterd "
                 "until it is ready, stop it with SIGTERM, and upgrade then"
             )
-        events = [
-            event
-            for records in reader.batches(self._place, checkpoint.offset, offset)
-            for event in intake.sort(self._layout, self.number, records).events
-        ]
+        events, timestamps = [], []
+        for records in reader.batches(self._place, checkpoint.offset, offset):
+            batch = intake.sort(self._layout, self.number, records)
+            events += batch.events
+            timestamps += [record[3] for record in batch.records]
         _log.warning("rebuilding from what was published", partition=self.number, assignments=len(messages))
         decode = msgspec.json.Decoder(Assignment).decode
-        return Engine.rebuild(checkpoint.engine, events, [decode(message) for message in messages])
+        return Engine.rebuild(checkpoint.engine, events, list(map(decode, messages)), timestamps)

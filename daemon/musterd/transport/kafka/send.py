@@ -7,9 +7,10 @@ from typing import Any
 
 from kafka.errors import AuthorizationError, KafkaError
 
-from musterd.transport.kafka import faults, mends
+from musterd.transport.kafka import faults
 from musterd.transport.kafka.client import Client
 from musterd.transport.kafka.layout import establish, home, is_for_partition
+from musterd.transport.kafka.mends import producing
 from musterd.transport.kafka.topics import Topics, describe
 from musterd_schemas import codec
 from musterd_schemas.errors import MusterdError
@@ -61,7 +62,7 @@ class Sender:
                 "Later ones may or may not have arrived; a task that is sent twice is rejected as a duplicate"
             ) from None
         finally:
-            mends.abandon(producer)
+            producing.abandon(producer)
 
     def _confirm_all(self, pending: deque[list[Any]]) -> None:
         while pending:

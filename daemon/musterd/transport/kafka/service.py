@@ -7,13 +7,15 @@ from concurrent.futures import wait
 from pathlib import Path
 
 import structlog
+from kafka import KafkaAdminClient
+from kafka.errors import KafkaError, RetriableError
 
 from musterd.engine import Engine, is_compiled
 from musterd.observe.monitor import Monitor
-from musterd.transport.kafka import background, check, faults
+from musterd.transport.kafka import background, faults, identities, topic_settings
 from musterd.transport.kafka.client import Client, Unreachable
 from musterd.transport.kafka.daemon import Daemon
-from musterd.transport.kafka.layout import establish
+from musterd.transport.kafka.layout import Layout, establish
 from musterd.transport.store import locked
 from musterd_schemas.config import Settings
 from musterd_schemas.errors import MusterdError
@@ -24,7 +26,9 @@ _log = structlog.get_logger()
 def run(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:
     """Blocks until `stop`. Raises MusterdError where it cannot go on safely."""
     client = Client(settings.kafka, verbose=settings.daemon.log_level == "debug")
-    with locked(Path(settings.daemon.state_dir)), faults.explained():
+    state_dir = Path(settings.daemon.state_dir)
+    with locked(state_dir) as was_used, faults.explained():
+        identity = identities.of(state_dir, was_used)
         try:
             admin = client.admin(patience=stop)
         except Unreachable:
@@ -32,14 +36,11 @@ def run(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:
                 return
             raise
         with admin:
-            layout = establish(client, admin)
-            for finding in check.topic_settings(admin, layout.topics, layout.found):
-                if finding.verdict == "failed":
-                    raise MusterdError(finding.words)
-                _log.warning(finding.words)
+            if not (layout := _prepare(client, admin, monitor, stop)):
+                return
             _warm(settings, monitor, stop)
             _log.info("joining the group", bootstrap=settings.kafka.bootstrap, topics=layout.topics.events)
-            Daemon(settings, client, admin, layout, monitor).run(stop)
+            Daemon(settings, client, admin, layout, monitor, identity).run(stop)
 
 
 def tune_interpreter() -> None:
@@ -48,6 +49,30 @@ def tune_interpreter() -> None:
     sys.setswitchinterval(0.001)
     # A batch makes many objects and no cycles. Full collections would show as pauses.
     gc.set_threshold(100_000, 10, 100)
+
+
+def _prepare(
+    client: Client, admin: KafkaAdminClient, monitor: Monitor, stop: threading.Event
+) -> Layout | None:
+    """Makes and checks the topics. It waits out a partition without a leader, and gives None on `stop`."""
+    while True:
+        try:
+            layout = establish(client, admin)
+            flaws = list(topic_settings.flaws(admin, layout.topics, layout.found))
+            break
+        except KafkaError as error:
+            faults.raise_if_lasting(error)
+            if not isinstance(error, RetriableError):
+                raise
+            _log.warning("cannot read the topics yet; waiting", cause=faults.describe(error))
+            monitor.beat()
+            if stop.wait(0.5):
+                return None
+    for flaw in flaws:
+        if flaw.gravity == "fatal":
+            raise MusterdError(flaw.words)
+        (_log.error if flaw.gravity == "failed" else _log.warning)(flaw.words)
+    return layout
 
 
 def _warm(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:

@@ -17,7 +17,7 @@ def tail(
     ends = {}
 
     def values(records: list[Record]) -> list[bytes]:
-        return [value for _, found, value in records if value and key in (None, found)]
+        return [value for _, found, value, _ in records if value and key in (None, found)]
 
     with Reader(client) as reader:
         for place in (TopicPartition(topic, number) for number in range(partitions)):

@@ -30,7 +30,9 @@ def takeover(client: Client, layout: Layout, settings: Settings) -> Iterator[Fin
         except MusterdError as error:
             yield Finding("failed", f"{name}: {error}")
             continue
-        if restored.loaded is None:
+        if restored.faults:
+            yield from (Finding("failed", f"{name}: {fault}") for fault in restored.faults)
+        elif restored.loaded is None:
             yield Finding("ok", f"{name}: nothing is committed yet")
         elif restored.rebuilt > restored.loaded:
             yield Finding("warning", f"{name}: this release decides otherwise, so a daemon would rebuild it")
@@ -38,5 +40,6 @@ def takeover(client: Client, layout: Layout, settings: Settings) -> Iterator[Fin
             yield Finding(
                 "ok",
                 f"{name}: from the checkpoint at {restored.loaded} to the committed offset "
-                f"{restored.offset}, the digest of {restored.receipt.digest.records:,} assignments holds",
+                f"{restored.offset}, the digest of {restored.receipt.digest.records:,} assignments holds, "
+                "and the latest are each readable once",
             )

@@ -24,6 +24,12 @@ class Watch:
         self._seen = time.monotonic()
         self._missing_since: float | None = None
         self._away = False
+        self._events = layout.topics.events
+
+    @property
+    def partitions(self) -> int:
+        """Of the events topic."""
+        return self._known[self._events].partitions
 
     def all_well(self) -> bool:
         """As of the last second. Blocks for a few seconds at most; raises where a topic is gone."""
@@ -51,5 +57,5 @@ class Watch:
                 )
         if self._away:
             _log.info("Kafka answers again")
-        self._seen, self._away, self._missing_since = now, False, None
+        self._known, self._seen, self._away, self._missing_since = found, now, False, None
         return True
