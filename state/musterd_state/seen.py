@@ -2,14 +2,23 @@
 
 from collections import deque
 from collections.abc import Iterable
+from itertools import islice
+
+import msgpack
+import msgspec
 
 from musterd_schemas import limits
+
+_BLOCK = 1_000
 
 
 class SeenIds:
     def __init__(self, ids: Iterable[str] = ()) -> None:
         self.order = deque(ids)
         self._ids = set(self.order)
+        self._blocks: deque[tuple[int, bytes]] = deque()
+        """Runs of ids as the last `dump` packed them, each with its count."""
+        self._unpacked = len(self.order)
 
     def __contains__(self, name: str) -> bool:
         return name in self._ids
@@ -20,6 +29,7 @@ class SeenIds:
             return False
         self._ids.add(name)
         self.order.append(name)
+        self._unpacked += 1
         if len(self.order) > limits.DUPLICATE_WINDOW:
             self._ids.discard(self.order.popleft())
         return True
@@ -30,7 +40,27 @@ class SeenIds:
             return [place for place, name in enumerate(names) if not self.add(name)]
         self._ids.update(names)
         self.order.extend(names)
+        self._unpacked += len(names)
         forget, oldest = self._ids.discard, self.order.popleft
         for _ in range(len(self.order) - limits.DUPLICATE_WINDOW):
             forget(oldest())
         return []
+
+    def dump(self) -> msgspec.Raw:
+        """A MessagePack list. Packing every id again would be most of a snapshot's pause."""
+        blocks, count = self._blocks, len(self.order)
+        new = list(islice(reversed(self.order), self._unpacked))[::-1]
+        blocks.extend(_packed(new[at : at + _BLOCK]) for at in range(0, len(new), _BLOCK))
+        self._unpacked, held = 0, sum(size for size, _ in blocks)
+        while held > count:
+            held -= blocks.popleft()[0]
+        _, oldest = _packed(list(islice(self.order, count - held)))
+        return msgspec.Raw(b"".join([_header(count), oldest, *(block for _, block in blocks)]))
+
+
+def _packed(names: list[str]) -> tuple[int, bytes]:
+    return len(names), msgspec.msgpack.encode(names)[len(_header(len(names))) :]
+
+
+def _header(count: int) -> bytes:
+    return msgpack.Packer().pack_array_header(count)  # type: ignore[no-any-return]

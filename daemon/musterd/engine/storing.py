@@ -41,7 +41,7 @@ def _dump_pool(pool: Pool) -> dict[str, Any]:
         # As JSON, whose integers may pass 64 bits.
         "ledger": msgspec.json.encode(pool.ledger, order="sorted"),
         "clock": msgspec.json.encode(pool.clock),
-        "seen": list(pool.seen.order),
+        "seen": pool.seen.dump(),
         "tickets": pool.tickets.dump(),
         "links": pool.links.dump(),
         "scores": pool.scores.dump(),

@@ -14,12 +14,14 @@ from kafka.protocol.admin.transactions import DescribeProducersRequest
 from kafka.protocol.consumer import ListOffsetsRequest, OffsetFetchRequest
 from kafka.protocol.metadata import CoordinatorType
 
-from musterd.transport.kafka import topics, transactions
+from musterd.transport.kafka import faults, topics, transactions
 from musterd.transport.kafka.mends import asking
 from musterd.transport.kafka.topics import Topics
 from musterd.transport.kafka.transactions import by_topic, require
 
 Ends = dict[TopicPartition, int]
+_USUAL_SECONDS, _SLOW_SECONDS, _PATIENCE_SECONDS = 0.001, 0.03, 2.0
+"""How long markers take after a commit."""
 _SURVEY_SECONDS = 0.5
 _LATEST = -1
 
@@ -46,22 +48,25 @@ class Markers:
         self._admin, self._group, self._topics = admin, group, Topics.named(group)
         self._leaders: dict[TopicPartition, int] = {}
 
-    def unwritten(self, ends: Ends, offsets: Ends) -> tuple[Ends, Ends]:
-        """Of where a transaction's records end and the offsets that it commits, those not yet readable."""
-        requests = self._ends_requests(ends, stable=True)
-        responses = self._ask([*requests, *self._offsets_requests(offsets)])
-        stable, committed = _ends(responses[: len(requests)]), _offsets(responses[len(requests) :])
-        return (
-            {place: end for place, end in ends.items() if stable[place] < end},
-            {place: offset for place, offset in offsets.items() if committed.get(place, -2) < offset},
-        )
-
-    def held_up_by_others(self, name: str, places: Collection[TopicPartition]) -> set[TopicPartition]:
-        """Those of the places where this id's transaction has ended, though another's keeps it unreadable."""
-        found = transactions.describe(self._admin, name)
-        if not found or found.state != "CompleteCommit":
-            return set()
-        return {place for place, ids in self._producers(places).items() if found.producer_id not in ids}
+    def wait_for(self, name: str, ends: Ends, offsets: Ends) -> None:
+        """Blocks until this id's commit has reached its records, which end at `ends`, and its offsets."""
+        began, pause = time.monotonic(), _USUAL_SECONDS
+        while ends or offsets:
+            time.sleep(pause)
+            if (waited := time.monotonic() - began) > _PATIENCE_SECONDS:
+                places = ", ".join(f"{topic}-{number}" for topic, number in ends) or "the offsets"
+                raise errors.KafkaTimeoutError(f"the last commit has not reached {places}")
+            try:
+                with asking.relearning(self._admin):
+                    ends, offsets = self._unwritten(ends, offsets)
+                    if ends and waited > _SLOW_SECONDS:
+                        written = self._held_up_by_others(name, ends)
+                        ends = {place: end for place, end in ends.items() if place not in written}
+                pause = waited / 10
+            except errors.KafkaError as error:
+                faults.raise_if_lasting(error)
+                self._leaders.clear()
+                pause = 0.05
 
     def survey(self) -> Survey:
         """What it does not name for a producer has none of the transactions that were complete before."""
@@ -73,13 +78,27 @@ class Markers:
         # The transactions of running daemons come and go meanwhile.
         deadline = time.monotonic() + _SURVEY_SECONDS
         while True:
-            ends, offsets = self.unwritten(ends, offsets)
+            ends, offsets = self._unwritten(ends, offsets)
             if not (ends or offsets) or time.monotonic() > deadline:
                 return Survey(producers, ends, bool(offsets))
             time.sleep(0.01)
 
-    def forget_leaders(self) -> None:
-        self._leaders.clear()
+    def _unwritten(self, ends: Ends, offsets: Ends) -> tuple[Ends, Ends]:
+        """Of where a transaction's records end and the offsets that it commits, those not yet readable."""
+        requests = self._ends_requests(ends, stable=True)
+        responses = self._ask([*requests, *self._offsets_requests(offsets)])
+        stable, committed = _ends(responses[: len(requests)]), _offsets(responses[len(requests) :])
+        return (
+            {place: end for place, end in ends.items() if stable[place] < end},
+            {place: offset for place, offset in offsets.items() if committed.get(place, -2) < offset},
+        )
+
+    def _held_up_by_others(self, name: str, places: Collection[TopicPartition]) -> set[TopicPartition]:
+        """Those of the places where this id's transaction has ended, though another's keeps it unreadable."""
+        found = transactions.describe(self._admin, name)
+        if not found or found.state != "CompleteCommit":
+            return set()
+        return {place for place, ids in self._producers(places).items() if found.producer_id not in ids}
 
     def _producers(self, places: Iterable[TopicPartition]) -> dict[TopicPartition, set[int]]:
         topic, requests = DescribeProducersRequest.TopicRequest, []

@@ -2,21 +2,18 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future
 from typing import Any, NamedTuple
 
 from kafka import KafkaAdminClient, TopicPartition, errors
 from kafka.structs import OffsetAndMetadata
 
-from musterd.transport.kafka import faults, identities, settling
-from musterd.transport.kafka.background import within
+from musterd.transport.kafka import background, identities, settling
 from musterd.transport.kafka.client import BATCH_BYTES, Client
 from musterd.transport.kafka.markers import Ends, Markers
-from musterd.transport.kafka.mends import asking, producing
+from musterd.transport.kafka.mends import producing
 from musterd.transport.kafka.mends.consuming import LARGEST_BYTES
 from musterd_schemas.errors import MusterdError
-
-_MARKERS_SECONDS = 2.0
-_SLOW_SECONDS = 0.03
 
 
 class Parcel(NamedTuple):
@@ -43,12 +40,11 @@ class Publisher:
     ) -> None:
         """Blocks while it settles the identity's last transaction. `may` is as for `Settler`."""
         settings = client.settings
-        self._admin, self._name = admin, identities.name(settings.topic_prefix, identity)
+        self._name = identities.name(settings.topic_prefix, identity)
         self._seconds, self._deadline = settings.transaction_seconds, 0.0
         self._markers = Markers(admin, settings.topic_prefix)
         self._ends: Ends = {}
-        self._offsets: Ends = {}
-        """With `_ends`: what the last transaction wrote, as far as its markers have not been seen."""
+        self._markers_written: Future[None] | None = None
         settling.Settler(admin, settings, may).settle([self._name])
         self._producer = client.producer(
             transactional_id=self._name,
@@ -93,31 +89,21 @@ class Publisher:
 
     def commit(self, offsets: dict[TopicPartition, OffsetAndMetadata], member: Any) -> None:
         """`member` is the consumer's group metadata, by which the broker fences a former owner."""
-        self._offsets = {place: each.offset for place, each in offsets.items()}
-        within(self._left(), lambda: self._producer.send_offsets_to_transaction(offsets, member))
-        within(self._left(), self._producer.commit_transaction)
+
+        def finish() -> None:
+            self._producer.send_offsets_to_transaction(offsets, member)
+            self._producer.commit_transaction()
+
+        background.within(self._left(), finish)
+        ends, committed = self._ends, {place: each.offset for place, each in offsets.items()}
+        # Meanwhile the daemon reads and decides the next batch.
+        self._markers_written = background.start(lambda: self._markers.wait_for(self._name, ends, committed))
 
     def confirm(self) -> None:
         """Blocks until the last commit has all its markers: the next transaction's abort would take the
         records of one that has not. After a KafkaError, a new publisher makes up for them."""
-        began = time.monotonic()
-        while self._ends or self._offsets:
-            waited, pause = time.monotonic() - began, 0.001
-            if waited > _MARKERS_SECONDS:
-                places = ", ".join(f"{topic}-{number}" for topic, number in self._ends) or "the offsets"
-                raise errors.KafkaTimeoutError(f"the last commit has not reached {places}")
-            try:
-                with asking.relearning(self._admin):
-                    self._ends, self._offsets = self._markers.unwritten(self._ends, self._offsets)
-                    if self._ends and waited > _SLOW_SECONDS:
-                        for place in self._markers.held_up_by_others(self._name, self._ends):
-                            del self._ends[place]
-            except errors.KafkaError as error:
-                faults.raise_if_lasting(error)
-                self._markers.forget_leaders()
-                pause = 0.05
-            if self._ends or self._offsets:
-                time.sleep(max(pause, waited / 10))
+        if self._markers_written:
+            self._markers_written.result()
 
     def abandon(self) -> None:
         producing.abandon(self._producer)

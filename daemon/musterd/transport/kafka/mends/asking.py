@@ -66,7 +66,8 @@ class CandidClient(KafkaNetClient):  # type: ignore[misc]
     """Raises when a login is refused. The client's own tries it again and again, and reports a timeout."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
+        # The admin client has no setting to turn its metrics off, and it is asked after every commit.
+        super().__init__(**options | {"metrics": None})
         connect = self._manager.get_connection
         refusals: list[Exception] = []
 
