@@ -1,14 +1,12 @@
 """The two places where a desk can run, Kafka and files, as a user sees them from outside."""
 
 import json
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from functools import partial
 
 from confluent_kafka import (
     OFFSET_BEGINNING,
-    Consumer,
     IsolationLevel,
-    KafkaError,
     KafkaException,
     Producer,
     TopicPartition,
@@ -16,6 +14,7 @@ from confluent_kafka import (
 from confluent_kafka.admin import AdminClient, OffsetSpec
 from kafka import KafkaAdminClient
 
+from tests import outsider
 from tests.transport.kafka.rig import pools_on
 from tests.upgrade import desk
 from tests.upgrade.verdict import Published
@@ -112,27 +111,8 @@ class Kafka(Site):
 
     def read(self, kind):
         """All that is committed, each partition in order."""
-        options = {
-            "group.id": "outsider",
-            "isolation.level": "read_committed",
-            "enable.auto.commit": False,
-            "enable.partition.eof": True,
-            "fetch.wait.max.ms": 20,
-        }
-        places = self._places(kind)
-        records, unread = [], {place.partition for place in places}
-        with closing(Consumer(self._client | options)) as consumer:
-            consumer.assign(places)
-            while unread:
-                message = consumer.poll(60)
-                assert message is not None, f"cannot read the {kind} topic to its end"
-                if not message.error():
-                    records.append(json.loads(message.value()))
-                elif message.error().code() == KafkaError._PARTITION_EOF:
-                    unread.discard(message.partition())
-                else:
-                    raise KafkaException(message.error())
-        return records
+        records = outsider.read(self._client["bootstrap.servers"], f"{self._prefix}.{kind}")
+        return [json.loads(record.value()) for record in records]
 
     def published(self):
         rejected = [self._indexes.get((each["partition"], each["offset"])) for each in self.read("rejected")]
