@@ -55,8 +55,8 @@ def doom_next_commit(rig, daemon, how):
     rig.send(TASKS[5:15])
 
 
-def assert_exact(rig, daemon):
-    rig.send(TASKS[15:])
+def assert_exact(rig, daemon, sent=15):
+    rig.send(TASKS[sent:])
     rig.settle(daemon)
     assert outsider.assignments(rig.bootstrap, rig.prefix) == replayed(WORKERS + TASKS)
 
@@ -73,18 +73,17 @@ def test_records_whose_abort_was_skipped_are_not_committed_with_the_next_transac
 
 
 def test_records_whose_commit_was_skipped_are_not_aborted_with_the_next_transaction(rig, brokers):
-    victim = rig.process(doom=doomed.at("offsets-sent"), session_seconds=10)
+    victim = rig.process(doom=doomed.at("offsets-sent"), session_seconds=6)
     doom_next_commit(rig, victim, signal.SIGUSR2)
     until(victim.is_frozen)
     with without_broker_3(brokers):
         victim.signal(signal.SIGCONT)
         until(lambda: states(rig) == ["CompleteCommit"])
         # The daemon has more to publish, and dies over it.
-        rig.producer().send(rig.topic("events"), b'{"type": "worker_left", "id": "nobody"}').get(60)
+        rig.send(TASKS[15:18])
         time.sleep(3)
         victim.end()
-    assert_exact(rig, rig.process())
-    assert len(rig.values("rejected")) == 1
+    assert_exact(rig, rig.process(), sent=18)
 
 
 def test_a_repeated_commit_that_is_cut_short_is_finished_by_another_daemon(rig, brokers):
