@@ -266,7 +266,7 @@ def test_a_formula_without_a_value_is_not_taken_for_an_empty_cell(read):
     [
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "xls or password-protected"),
         (b"PK\x03\x04 and no more", "damaged workbook"),
-        (gzip.compress(b'{"id":"t","skills":[]}\n' * 9)[:-9], "gzip data is damaged"),
+        (gzip.compress(b'{"id":"t","skills":[]}\n' * 9, mtime=0)[:-9], "gzip data is damaged"),
         (b"\x7fELF" + bytes(100), "neither text"),
         (b'[\n{"id":"t","skills":[]},\n{"id":"u","ski', "line 3: the JSON breaks off"),
         (b'[{"id":"t","skills":[]}', "record 2: the JSON breaks off"),
