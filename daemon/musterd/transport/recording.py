@@ -127,8 +127,8 @@ def _open(path: Path) -> IO[bytes] | gzip.GzipFile:
 
 def _line(offset: int, key: bytes | None, value: bytes | None, timestamp: int) -> _Text | _Binary:
     try:
-        texts = (None if part is None else part.decode() for part in (key, value))
-        return _Text(offset, next(texts), next(texts), timestamp)
+        key_text, value_text = (None if part is None else part.decode() for part in (key, value))
+        return _Text(offset, key_text, value_text, timestamp)
     except UnicodeDecodeError:
         return _Binary(offset, key, value, timestamp)
 

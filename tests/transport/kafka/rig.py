@@ -217,6 +217,15 @@ class Rig(ExitStack):
     def send(self, events, rate=None):
         self._sender.send(events, rate=rate)
 
+    def answer(self, events, state="a", **settings):
+        """A daemon answers the events, and stops."""
+        self.send(events)
+        daemon = self.thread(state, **settings)
+        until(daemon.live)
+        self.settle(daemon)
+        daemon.stop()
+        return daemon
+
     def publisher(self, identity, **changes):
         client = Client(self.settings(**changes).kafka)
         publisher = Publisher(client, self.admin, identity)

@@ -14,16 +14,9 @@ WORKERS, TASKS = market(40)
 ANSWERS = replayed(WORKERS + TASKS)["default"]
 
 
-def answer(rig, events, **settings):
-    rig.send(events)
-    daemon = rig.thread(**settings)
-    rig.settle(daemon)
-    daemon.stop()
-
-
 def publish_amiss(rig, monkeypatch, change):
     """Of 30 assignments, the middle ten are published as `change` has them. A checkpoint follows."""
-    answer(rig, WORKERS + TASKS[:10])
+    rig.answer(WORKERS + TASKS[:10])
     send = Publisher.send
 
     def amiss(publisher, parcels):
@@ -36,7 +29,7 @@ def publish_amiss(rig, monkeypatch, change):
 
     with monkeypatch.context() as patch:
         patch.setattr(Publisher, "send", amiss)
-        answer(rig, TASKS[10:30])
+        rig.answer(TASKS[10:30])
 
 
 @pytest.mark.parametrize(
@@ -64,7 +57,7 @@ def test_a_fault_is_reported_with_its_offsets_and_the_daemon_goes_on(rig, monkey
 
 
 def test_records_past_the_receipt_are_doubles_or_else_stop_the_daemon_until_the_offset_is_set(rig):
-    answer(rig, WORKERS + TASKS[:10])
+    rig.answer(WORKERS + TASKS[:10])
     producer = rig.producer()
     rig.send(TASKS[10:])
     # As if the commit had reached this topic, and not the offsets.
@@ -95,9 +88,9 @@ def test_the_cost_does_not_grow_with_the_topic_and_retention_is_no_fault(rig, mo
         assert not Restore(client, existing(client, rig.admin), 0, None).run(rig.settings().pool).faults
         return len(read)
 
-    answer(rig, workers + tasks[:100])
+    rig.answer(workers + tasks[:100])
     young = audited()
-    answer(rig, tasks[100:])
+    rig.answer(tasks[100:])
     assert audited() == young == 50
     rig.admin.delete_records({rig.places("assignments")[0]: read[-5][0]})
     assert audited() == 5

@@ -26,20 +26,10 @@ from tests.transport.kafka.rig import home, market, pools_on, replayed, until
 WORKERS, TASKS = market(600)
 
 
-def answer(rig, events, state="a", **settings):
-    """A daemon answers the events, and stops."""
-    rig.send(events)
-    daemon = rig.thread(state, **settings)
-    until(daemon.live)
-    rig.settle(daemon)
-    daemon.stop()
-    return daemon
-
-
 def answer_without_snapshot(rig, monkeypatch, events, **settings):
     with monkeypatch.context() as patch:
         patch.setattr(Saver, "tend", lambda *_, **__: None)
-        answer(rig, events, **settings)
+        rig.answer(events, **settings)
 
 
 def rewrite(file, **changes):
@@ -64,10 +54,10 @@ def set_offset(rig, offset):
 
 @pytest.mark.parametrize("damage", ["truncated", "flipped", "engine"])
 def test_a_damaged_snapshot_is_passed_over_with_a_warning(rig, monkeypatch, damage):
-    answer(rig, WORKERS + TASKS[:200])
+    rig.answer(WORKERS + TASKS[:200])
     with monkeypatch.context() as patch:
         patch.setattr("musterd.transport.kafka.archive.Archive.save", lambda *_: 0)
-        answer(rig, TASKS[200:400])
+        rig.answer(TASKS[200:400])
     newest = rig.checkpoints()[-1]
     data = bytearray(newest.read_bytes())
     if damage == "engine":
@@ -82,7 +72,7 @@ def test_a_damaged_snapshot_is_passed_over_with_a_warning(rig, monkeypatch, dama
 
 
 def test_a_snapshot_of_a_newer_format_stops_the_daemon(rig, monkeypatch):
-    answer(rig, WORKERS + TASKS)
+    rig.answer(WORKERS + TASKS)
     newest = rig.checkpoints()[-1]
     with monkeypatch.context() as patch:
         patch.setattr(checkpoint, "VERSION", checkpoint.VERSION + 1)
@@ -92,7 +82,7 @@ def test_a_snapshot_of_a_newer_format_stops_the_daemon(rig, monkeypatch):
 
 @pytest.mark.parametrize("ahead_of", ["the commit", "the log"])
 def test_a_snapshot_that_is_ahead_stops_the_daemon(rig, ahead_of):
-    answer(rig, WORKERS + TASKS[:300])
+    rig.answer(WORKERS + TASKS[:300])
     rig.send(TASKS[300:])
     rewrite(rig.checkpoints()[-1], offset=500 if ahead_of == "the commit" else 10**6)
     assert "ahead of the committed offset 420" in rig.thread().failure()
@@ -101,7 +91,7 @@ def test_a_snapshot_that_is_ahead_stops_the_daemon(rig, ahead_of):
 
 
 def test_a_snapshot_from_another_topic_of_the_same_name_stops_the_daemon(rig):
-    answer(rig, WORKERS + TASKS)
+    rig.answer(WORKERS + TASKS)
     for kind in ("events", "checkpoints", "assignments"):
         recreate(rig, kind)
     assert "another topic of the same name" in rig.thread().failure()
@@ -128,7 +118,7 @@ def test_an_events_topic_that_is_made_again_stops_the_daemon_and_the_next_one(ri
 
 
 def test_a_full_disk_is_reported_and_the_topic_serves_instead(rig, monkeypatch):
-    answer(rig, WORKERS + TASKS[:200])
+    rig.answer(WORKERS + TASKS[:200])
     before = rig.checkpoints()
     unfinished = before[0].with_name("unfinished")
     rig.send(TASKS[200:400])
@@ -138,7 +128,7 @@ def test_a_full_disk_is_reported_and_the_topic_serves_instead(rig, monkeypatch):
 
     with monkeypatch.context() as patch, capture_logs() as logs:
         patch.setattr(os, "fsync", full)
-        answer(rig, [])
+        rig.answer([])
     assert any("No space left" in line.get("cause", "") and line["cure"] for line in logs)
     assert (rig.checkpoints(), unfinished.exists()) == (before, False)
     delete_before(rig, rig.committed()[0])
@@ -153,7 +143,7 @@ def test_an_empty_disk_takes_over_a_large_state_when_the_log_is_gone(rig):
         for n in range(16_000)
     ]
     late = [Task(id=f"late{n}", skills=[f"s{n}"]) for n in range(50)]
-    answer(rig, WORKERS + crowd + TASKS[:300])
+    rig.answer(WORKERS + crowd + TASKS[:300])
     assert rig.checkpoints()[-1].stat().st_size > 2 << 20
     delete_before(rig, rig.committed()[0])
     rig.send(TASKS[300:] + late)
@@ -199,7 +189,7 @@ def test_a_checkpoint_that_the_topic_refuses_is_reported_and_nothing_is_lost(rig
 
 
 def test_history_deleted_beyond_the_snapshot_stops_the_daemon(rig, monkeypatch):
-    answer(rig, WORKERS + TASKS[:200])
+    rig.answer(WORKERS + TASKS[:200])
     answer_without_snapshot(rig, monkeypatch, TASKS[200:400])
     delete_before(rig, 400)
     message = rig.thread().failure()
@@ -232,19 +222,19 @@ def test_a_first_start_on_an_emptied_topic_needs_consent(rig):
     rig.send(WORKERS)
     delete_before(rig, len(WORKERS))
     assert "late_start=true" in rig.thread().failure()
-    answer(rig, WORKERS + TASKS[:300], late_start=True)
+    rig.answer(WORKERS + TASKS[:300], late_start=True)
     rig.send(TASKS[300:])
     rig.assert_exact(WORKERS + TASKS, rig.thread())
 
 
 def test_without_any_checkpoint_the_daemon_does_not_start_from_nothing(rig):
-    answer(rig, WORKERS + TASKS)
+    rig.answer(WORKERS + TASKS)
     recreate(rig, "checkpoints")
     assert "no valid checkpoint is left" in rig.thread("empty").failure()
 
 
 def test_lost_offsets_stop_the_daemon_and_only_the_right_one_is_accepted(rig, monkeypatch):
-    answer(rig, WORKERS + TASKS[:200])
+    rig.answer(WORKERS + TASKS[:200])
     answer_without_snapshot(rig, monkeypatch, TASKS[200:400])
     rig.send(TASKS[400:])
     rig.admin.delete_groups([rig.prefix])
@@ -258,7 +248,7 @@ def test_lost_offsets_stop_the_daemon_and_only_the_right_one_is_accepted(rig, mo
 
 def test_what_was_published_is_the_truth_when_a_new_release_decides_otherwise(rig, monkeypatch):
     rig.flags["staffing"] = "always-hire"
-    answer(rig, WORKERS + TASKS[:100])
+    rig.answer(WORKERS + TASKS[:100])
     answer_without_snapshot(rig, monkeypatch, TASKS[100:400])
     published = rig.assignments()["default"]
     # The snapshot now leads to other decisions, as it would under another release.
@@ -268,7 +258,7 @@ def test_what_was_published_is_the_truth_when_a_new_release_decides_otherwise(ri
     )
     rewrite(rig.checkpoints()[-1], engine=engine.snapshot())
 
-    daemon = answer(rig, TASKS[400:])
+    daemon = rig.answer(TASKS[400:])
     assert daemon.monitor.recoveries["digest"] == 1
     found = rig.assignments()["default"]
     assert found[:400] == published
@@ -283,11 +273,11 @@ def test_what_was_published_is_the_truth_when_a_new_release_decides_otherwise(ri
     totals = rig.values("costs")[-1]
     assert totals["staff"] == len(roster)
     assert totals["total_cost"] == pytest.approx(sum(sum(record["cost"].values()) for record in records))
-    assert not answer(rig, [], "empty").monitor.recoveries["digest"]
+    assert not rig.answer([], "empty").monitor.recoveries["digest"]
 
 
 def test_a_rebuild_without_the_published_assignments_stops_the_daemon(rig, monkeypatch):
-    answer(rig, WORKERS + TASKS[:100])
+    rig.answer(WORKERS + TASKS[:100])
     answer_without_snapshot(rig, monkeypatch, TASKS[100:400])
     rewrite(rig.checkpoints()[-1], engine=Engine(PoolSettings()).snapshot())
     delete_before(rig, 200, "assignments")
@@ -303,7 +293,7 @@ def test_new_settings_hold_from_a_place_in_the_log_and_catching_up_uses_the_old(
         rig.settle(daemon)
         daemon.stop()
         assert not daemon.monitor.recoveries["digest"]
-    answer(rig, TASKS[300:], staffing="always-outsource")
+    rig.answer(TASKS[300:], staffing="always-outsource")
 
     assert [event["type"] for event in rig.values("events")].count("configure") == 1
     assert rig.assignments() == rig.replay_of_log(PoolSettings(staffing="always-hire"))
@@ -327,7 +317,7 @@ def test_added_partitions_move_no_pool(rig):
     producer.flush()
     rig.settle(daemon)
     daemon.stop()
-    rig.assert_exact(workers + tasks, answer(rig, [], "empty"))
+    rig.assert_exact(workers + tasks, rig.answer([], "empty"))
     assert all(record.partition == home(record.key.decode(), 2) for record in rig.read("assignments"))
     assert daemon.monitor.forwarded
 
@@ -338,6 +328,6 @@ def test_topics_made_by_hand_may_differ_in_their_partitions(rig):
     topics[rig.topic("checkpoints")]["configs"] = {"cleanup.policy": "compact"}
     rig.admin.create_topics(topics, wait_for_metadata=True)
     workers, tasks = market(600, pools_on(3), workers=40)
-    answer(rig, workers + tasks[:300])
+    rig.answer(workers + tasks[:300])
     rig.send(tasks[300:])
     rig.assert_exact(workers + tasks, rig.thread("empty"))

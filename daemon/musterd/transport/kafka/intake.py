@@ -31,6 +31,10 @@ class Sorted(NamedTuple):
     rejections: list[Rejected]
     unknown_fields: int
 
+    def timestamps(self) -> list[int]:
+        """Of each of `events`."""
+        return [record[3] for record in self.records]
+
 
 class Decided(NamedTuple):
     assignments: Sequence[Assignment] = ()
@@ -70,11 +74,12 @@ def sort(layout: Layout, number: int, records: Sequence[Record]) -> Sorted:
 def decide(
     engine: Engine, layout: Layout, number: int, records: Sequence[Record], fees: FeeWatch | None = None
 ) -> Decided:
-    events, kept, strays, rejections, unknown_fields = sort(layout, number, records)
+    batch = sort(layout, number, records)
+    events, kept, strays, rejections, unknown_fields = batch
     if fees:
         fees.see(events, engine.settings)
     began = time.perf_counter()
-    assignments, refusals = sort_out(engine.apply(events, [record[3] for record in kept]))
+    assignments, refusals = sort_out(engine.apply(events, batch.timestamps()))
     seconds = time.perf_counter() - began
     if refusals:
         rejections += [rejected(layout, number, kept[refusal.index], refusal) for refusal in refusals]

@@ -70,7 +70,6 @@ class Markers:
 
     def survey(self) -> Survey:
         """What it does not name for a producer has none of the transactions that were complete before."""
-        self._leaders.clear()
         places = [*self._led()]
         producers = self._producers(places)
         ends = _ends(self._ask(self._ends_requests({*places} - producers.keys(), stable=False)))

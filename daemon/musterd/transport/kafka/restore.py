@@ -186,7 +186,7 @@ class Restore:
         for records in reader.batches(self._place, checkpoint.offset, offset):
             batch = intake.sort(self._layout, self.number, records)
             events += batch.events
-            timestamps += [record[3] for record in batch.records]
+            timestamps += batch.timestamps()
         _log.warning("rebuilding from what was published", partition=self.number, assignments=len(messages))
         decode = msgspec.json.Decoder(Assignment).decode
         return Engine.rebuild(checkpoint.engine, events, list(map(decode, messages)), timestamps)

@@ -56,12 +56,14 @@ class Settler:
     def _step(self, names: Collection[str]) -> list[str]:
         """Gives those that are still to settle."""
         found = [each for name in names if (each := transactions.describe(self._admin, name))]
+        if not found:
+            return []
         if unended := [each for each in found if each.state == "Ongoing" or each.state.startswith("Prepare")]:
             for each in unended:
                 if each.state == "Ongoing" and self._is_still(each):
                     self._end(each)
             return [each.name for each in found]
-        survey = self._markers.survey() if found else Survey({}, (), False)
+        survey = self._markers.survey()
         return [each.name for each in found if not self._clear(each, survey)]
 
     def _end(self, found: Transaction) -> None:

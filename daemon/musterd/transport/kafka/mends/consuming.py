@@ -16,6 +16,7 @@ from musterd_schemas import limits
 
 LARGEST_BYTES = 90 << 20
 """The most that musterd sends in one record, or reads of one."""
+_SMALL_BYTES = 64 << 10
 _POLL_BYTES = 32 << 20
 """A poll ends once one fetch has unpacked to this much. A small batch can unpack to gigabytes."""
 
@@ -93,7 +94,11 @@ def _parts(batch: Any) -> Iterator[tuple[list[Record], int]]:
     """The batch's records with their size: all at once, or one by one where they are too many bytes."""
     if not batch._num_records:
         return
-    if len(data := _unpacked(batch).read(_POLL_BYTES)) < _POLL_BYTES:
+    stream = _unpacked(batch)
+    # A read reserves all that it asks for, which would cost a small batch more than its unpacking.
+    if len(data := stream.read(_SMALL_BYTES)) == _SMALL_BYTES:
+        data += stream.read(_POLL_BYTES - _SMALL_BYTES)
+    if len(data) < _POLL_BYTES:
         yield _records(batch, data), len(data)
         return
     del data

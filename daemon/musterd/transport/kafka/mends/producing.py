@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from kafka import KafkaProducer, TopicPartition
-from kafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
 from kafka.record.default_records import DefaultRecordBatch
+
+from musterd.transport.kafka import faults
 
 _GZIPPED_BYTES = 16 << 20
 """A larger record would take too much of a transaction's time to compress."""
@@ -28,7 +29,7 @@ def fail_plainly(producer: KafkaProducer) -> list[Any]:
 
     def never_split(batch: Any, error: type[Exception]) -> bool:
         # The second half of a batch that was split for its size would have no future to tell of a failure.
-        if error in (MessageSizeTooLargeError, RecordListTooLargeError):
+        if error in faults.TOO_LARGE:
             too_large.append(batch.produce_future)
         return False
 
