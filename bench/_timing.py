@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from musterd import marketplace
+from musterd.synthetic import marketplace
 from musterd_schemas.codec import encode
 from tests.streams import STREAMS
 
@@ -63,9 +63,9 @@ def replay(stream: Path, out: Path) -> Run:
     """As `musterd replay` does it, with the default settings."""
     from musterd.cli import printing
     from musterd.engine import Engine
+    from musterd.files import Reading, read_chunks
     from musterd.transport.replay import Replay
     from musterd.transport.sink import assignments_to
-    from musterd_schemas.files import Reading, read_chunks
     from musterd_schemas.settings import PoolSettings
 
     printing.warm(engine := Engine(PoolSettings()))

@@ -7,8 +7,8 @@ from random import Random
 from msgspec.structs import replace
 
 from musterd.engine import Engine
+from musterd.files import Reading, read_all
 from musterd_schemas.events import Event
-from musterd_schemas.files import Reading, read_all
 from musterd_schemas.outputs import Totals
 from musterd_schemas.settings import PoolSettings
 from tests.streams import STREAMS

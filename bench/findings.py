@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from musterd import marketplace
 from musterd.engine import Engine
 from musterd.report import charts
 from musterd.report.comparison import compare
+from musterd.synthetic import marketplace
 from musterd_schemas.settings import PoolSettings, Staffing
 
 SEEDS = 3

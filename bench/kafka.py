@@ -17,7 +17,7 @@ from pathlib import Path
 from kafka import KafkaConsumer
 
 from deploy.kafka.broker import Cluster
-from musterd.transport.kafka import background
+from musterd.transport.kafka.clients import background
 from musterd_schemas import codec
 from musterd_schemas.events import Task
 from tests.transport.kafka.rig import Process, Rig, market, pools_on, replayed, until

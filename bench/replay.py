@@ -8,7 +8,7 @@ from pathlib import Path
 from ortools.set_cover.python import set_cover
 
 from bench._timing import medians, replay, streams, workers_file
-from musterd_schemas.files import Reading, read_all
+from musterd.files import Reading, read_all
 
 
 def or_tools(stream: Path, out: Path) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from bench._timing import Run, apart, medians, replay, write
-from musterd import marketplace
+from musterd.synthetic import marketplace
 
 ROUNDS = 3
 USUAL_TASKS = 150_000

@@ -9,9 +9,9 @@ from random import Random
 
 from msgspec.structs import replace
 
-from musterd import marketplace
 from musterd.cli import printing
 from musterd.engine import Engine
+from musterd.synthetic import marketplace
 from musterd_schemas.events import Event, WorkerLeft
 from musterd_schemas.settings import PoolSettings
 

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from bench._timing import medians, workers_file, write
-from musterd import marketplace
+from musterd.synthetic import marketplace
 
 
 def _seconds(*arguments: object, **environment: str) -> float:

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 from deploy.kafka.broker import Cluster
-from musterd.transport.kafka import background
+from musterd.transport.kafka.clients import background
 from musterd_schemas.connection import KafkaSettings
 from tests.transport.kafka.rig import Rig, market, pools_on, until
 

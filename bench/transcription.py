@@ -3,9 +3,9 @@
 import time
 
 from bench._timing import medians
-from musterd import marketplace
 from musterd.cli import printing
 from musterd.engine import Engine
+from musterd.synthetic import marketplace
 from musterd_schemas.settings import PoolSettings
 from tests.papers import Market
 

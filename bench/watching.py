@@ -6,10 +6,10 @@ import sys
 import time
 from contextlib import ExitStack
 
-from musterd import marketplace
 from musterd.engine import Engine
 from musterd.observe.monitor import Monitor
 from musterd.observe.server import serve
+from musterd.synthetic import marketplace
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings
 

@@ -1,1 +1,1 @@
-"""Messages, settings, limits and readers of users' files. Imports neither NumPy nor Numba."""
+"""Messages, settings, limits and codecs. Imports neither NumPy nor Numba."""

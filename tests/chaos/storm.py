@@ -7,7 +7,7 @@ from typing import NamedTuple
 from confluent_kafka import Producer
 
 from deploy.kafka.broker import Cluster
-from musterd.transport.kafka import background
+from musterd.transport.kafka.clients import background
 from musterd_schemas import codec
 from tests import outsider
 from tests.chaos.fleet import ROUND_SECONDS, SETTINGS, Fleet

@@ -14,10 +14,10 @@ from msgspec.structs import replace
 from musterd.cli import printing
 from musterd.cli.main import main
 from musterd.engine import Engine
+from musterd.files import read_all, source
 from musterd.transport import recording
 from musterd_schemas import codec
 from musterd_schemas.events import Task, TaskDeclined, Worker
-from musterd_schemas.files import read_all, source
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.settings import PoolSettings
 from tests.markets import decide, market

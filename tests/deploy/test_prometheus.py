@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 import pytest
 import yaml
 
-from musterd import marketplace
+from musterd.synthetic import marketplace
 from musterd_schemas.codec import encode_lines
 from tests.deploy.programs import DEPLOY, free_address, running
 from tests.observe.watched import eventually, get

@@ -6,8 +6,8 @@ from random import Random
 import msgspec
 import pytest
 
-from musterd import marketplace
 from musterd.engine import Engine
+from musterd.synthetic import marketplace
 from musterd_schemas.events import Task, TaskDeclined, TaskDone, Tick, Worker, WorkerAway
 from musterd_schemas.grouping import Batch, GroupingSettings, Project
 from musterd_schemas.outputs import Cost, Member, Refusal

@@ -4,9 +4,9 @@ import pytest
 
 import musterd
 from musterd.engine import Engine
+from musterd.files import read_all
 from musterd_schemas.config import changed, differences, load_settings
 from musterd_schemas.errors import BadEvent
-from musterd_schemas.files import read_all
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import time_millis

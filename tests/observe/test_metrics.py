@@ -6,9 +6,9 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from musterd import marketplace
 from musterd.engine import Engine
 from musterd.observe import metrics
+from musterd.synthetic import marketplace
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings
 from tests.observe.watched import watched

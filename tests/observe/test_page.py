@@ -4,9 +4,9 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from musterd import marketplace
 from musterd.observe.monitor import Monitor
 from musterd.observe.server import serve
+from musterd.synthetic import marketplace
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.rejected import Rejected
 from tests.observe.browser import chromium

@@ -9,11 +9,11 @@ from random import Random
 
 import pytest
 
-from musterd import marketplace
 from musterd.planning.grouping import Obstacle, Person, Problem, Team, group
 from musterd.planning.grouping.exact import cheapest_team
 from musterd.planning.grouping.problem import Steps
 from musterd.planning.grouping.rounding import approx_tg
+from musterd.synthetic import marketplace
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.grouping import GroupingSettings, Project
 from musterd_schemas.values import MILLION

@@ -13,10 +13,10 @@ import msgspec
 import pytest
 
 from musterd.engine import Engine
+from musterd.files import read_all
 from musterd_schemas import codec, config, limits
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Task, Worker
-from musterd_schemas.files import read_all
 from musterd_schemas.grouping import PROJECTS_PER_BATCH, Project
 from musterd_schemas.outputs import Assignment, Status, Totals
 from musterd_schemas.rejected import Rejected

@@ -17,11 +17,11 @@ import msgpack
 import openpyxl
 import pytest
 
+from musterd.files import Reading, read_events
 from musterd.transport.embedded.messages import Messages
 from musterd_schemas import codec
 from musterd_schemas.config import changed, keys, load_settings
 from musterd_schemas.errors import BadEvent, MusterdError, UsageError
-from musterd_schemas.files import Reading, read_events
 from musterd_schemas.settings import PoolSettings
 
 SCALE = int(os.environ.get("MUSTERD_TEST_FUZZ", "1"))

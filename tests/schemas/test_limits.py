@@ -7,10 +7,10 @@ import msgpack
 import pytest
 
 from musterd.engine import Engine
+from musterd.files import Reading, read_events
 from musterd_schemas import codec, limits
 from musterd_schemas.errors import BadEvent, UsageError
 from musterd_schemas.events import Task, Worker, WorkerLeft
-from musterd_schemas.files import Reading, read_events
 from musterd_schemas.outputs import Refusal
 from musterd_schemas.rejected import Rejected
 from musterd_schemas.settings import PoolSettings

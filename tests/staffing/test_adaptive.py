@@ -2,8 +2,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from musterd import marketplace
 from musterd.staffing.adaptive.follow import GUARD_SLACK, GUARD_UP
+from musterd.synthetic import marketplace
 from tests.markets import decide, engine, market, task, total, worker
 
 

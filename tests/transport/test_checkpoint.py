@@ -6,8 +6,8 @@ import pytest
 
 from musterd.transport import checkpoint
 from musterd.transport.checkpoint import Checkpoint, Digest
-from musterd.transport.kafka.layout import Pin
-from musterd.transport.kafka.receipt import Receipt, fingerprint
+from musterd.transport.kafka.cluster.layout import Pin
+from musterd.transport.kafka.recovery.receipt import Receipt, fingerprint
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
 from musterd_schemas.settings import PoolSettings
 

@@ -74,7 +74,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_flags(**given: Any) -> None:
-        from musterd_schemas.files import Reading
+        from musterd.files import Reading
 
         flags = {flag.name: given.pop(flag.name) for flag in _READING_FLAGS}
         columns = _columns(flags.pop("column") or [])

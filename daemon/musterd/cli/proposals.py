@@ -11,9 +11,9 @@ import typer
 from musterd_schemas.errors import BadEvent, MusterdError, UsageError
 
 if TYPE_CHECKING:
+    from musterd.files import Reading
     from musterd.planning.proposal import Proposal
     from musterd_schemas.events import Task
-    from musterd_schemas.files import Reading
 
 _TASK = "One task, in place of a file"
 
@@ -32,9 +32,9 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of table
 
 def requested(path: Path | None, reading: "Reading", **flags: list[str] | None) -> "list[Task]":
     """The tasks of the file, or the one that the flags describe."""
+    from musterd.files import read_all
     from musterd_schemas.codec import Decoder
     from musterd_schemas.events import Task
-    from musterd_schemas.files import read_all
     from musterd_schemas.values import skill_key
 
     named = {

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from musterd.cli import printing
 from musterd.engine import Engine
+from musterd.files import Reading, read_chunks
 from musterd.transport import recording
 from musterd.transport.replay import Replay
 from musterd_schemas.config import load_settings
 from musterd_schemas.errors import UsageError
-from musterd_schemas.files import Reading, read_chunks
 
 if TYPE_CHECKING:
-    from musterd_schemas.files import Kind
+    from musterd.files import Kind
 
 
 class Given(NamedTuple):

@@ -7,10 +7,10 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from musterd.engine import Engine
+from musterd.files import Chunk, rejections_of
 from musterd.transport import recording
 from musterd.transport.fees import FeeWatch
 from musterd_schemas.errors import UsageError
-from musterd_schemas.files import Chunk, rejections_of
 from musterd_schemas.outputs import Assignment, Refusal, Totals
 from musterd_schemas.rejected import Rejected
 

@@ -9,9 +9,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from musterd.files import write_csv
 from musterd_schemas import codec
 from musterd_schemas.errors import MusterdError, UsageError
-from musterd_schemas.files import write_csv
 from musterd_schemas.outputs import Assignment
 
 Publish = Callable[[Sequence[Assignment]], object]

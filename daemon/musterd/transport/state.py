@@ -7,10 +7,11 @@ from typing import Any
 from musterd.engine import Engine
 from musterd.transport import store
 from musterd.transport.checkpoint import Checkpoint
-from musterd.transport.kafka import faults, verify
-from musterd.transport.kafka.check import Finding
-from musterd.transport.kafka.client import Client
-from musterd.transport.kafka.layout import existing
+from musterd.transport.kafka.clients import faults
+from musterd.transport.kafka.clients.client import Client
+from musterd.transport.kafka.cluster.layout import existing
+from musterd.transport.kafka.tools import verify
+from musterd.transport.kafka.tools.check import Finding
 from musterd_schemas.config import Settings
 from musterd_schemas.errors import BadSnapshot, UsageError
 

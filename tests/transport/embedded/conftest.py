@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pytest
 
-from musterd import marketplace
 from musterd.engine import Engine
+from musterd.files import read_all
 from musterd.observe.monitor import Monitor
+from musterd.synthetic import marketplace
 from musterd.transport import embedded
 from musterd_schemas import codec
 from musterd_schemas.config import load_settings
-from musterd_schemas.files import read_all
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.settings import PoolSettings
 

@@ -6,15 +6,15 @@ import itertools
 import signal
 
 POINTS = {
-    "decided": "musterd.transport.kafka.publisher Publisher.send",
+    "decided": "musterd.transport.kafka.publishing.publisher Publisher.send",
     "half-sent": "kafka KafkaProducer.flush",
-    "sent": "musterd.transport.kafka.publisher Publisher.commit",
+    "sent": "musterd.transport.kafka.publishing.publisher Publisher.commit",
     "offsets-sent": "kafka KafkaProducer.commit_transaction",
-    "committed": "musterd.transport.kafka.partition Partition.committed",
+    "committed": "musterd.transport.kafka.daemon.partition Partition.committed",
     "half-saved": "pathlib Path.replace",
-    "saved-on-disk": "musterd.transport.kafka.archive Archive.save",
+    "saved-on-disk": "musterd.transport.kafka.recovery.archive Archive.save",
 }
-REPEATING = "musterd.transport.kafka.transactions Transaction.end"
+REPEATING = "musterd.transport.kafka.publishing.transactions Transaction.end"
 """A point that only the repeat of a transaction's outcome passes."""
 
 

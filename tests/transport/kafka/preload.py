@@ -2,7 +2,7 @@
 
 import musterd.cli.main
 import musterd.observe.server
-import musterd.transport.kafka.service
+import musterd.transport.kafka.daemon.service
 from musterd.engine import Engine
 from musterd_schemas.settings import PoolSettings
 

@@ -22,13 +22,14 @@ from kafka.admin import ConfigResource
 from kafka.errors import KafkaError
 from kafka.partitioner import murmur2
 
-from musterd import marketplace
 from musterd.engine import Engine
 from musterd.observe.monitor import Monitor
-from musterd.transport.kafka import background, service
-from musterd.transport.kafka.client import Client
-from musterd.transport.kafka.publisher import Publisher
-from musterd.transport.kafka.send import Sender
+from musterd.synthetic import marketplace
+from musterd.transport.kafka.clients import background
+from musterd.transport.kafka.clients.client import Client
+from musterd.transport.kafka.daemon import service
+from musterd.transport.kafka.publishing.publisher import Publisher
+from musterd.transport.kafka.tools.send import Sender
 from musterd_schemas import codec
 from musterd_schemas.config import load_settings
 from musterd_schemas.errors import BadEvent

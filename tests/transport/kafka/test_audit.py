@@ -3,11 +3,11 @@
 import pytest
 from kafka.structs import OffsetAndMetadata
 
-from musterd.transport.kafka import audit
-from musterd.transport.kafka.client import Client
-from musterd.transport.kafka.layout import existing
-from musterd.transport.kafka.publisher import Parcel, Publisher
-from musterd.transport.kafka.restore import Restore
+from musterd.transport.kafka.clients.client import Client
+from musterd.transport.kafka.cluster.layout import existing
+from musterd.transport.kafka.publishing.publisher import Parcel, Publisher
+from musterd.transport.kafka.recovery import audit
+from musterd.transport.kafka.recovery.restore import Restore
 from tests.transport.kafka.rig import market, replayed, until
 
 WORKERS, TASKS = market(40)

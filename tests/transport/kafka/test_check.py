@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from deploy.kafka.broker import free_ports
-from musterd.transport.kafka.check import cluster
-from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.clients.client import Client
+from musterd.transport.kafka.tools.check import cluster
 from musterd_schemas.connection import KafkaSettings
 from musterd_schemas.errors import UsageError
 from tests.transport.kafka.rig import until

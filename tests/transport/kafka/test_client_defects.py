@@ -8,10 +8,10 @@ from kafka import errors
 from kafka.producer.sender import Sender
 
 from musterd.engine import Engine
-from musterd.transport.kafka.client import Client
-from musterd.transport.kafka.group import Group
-from musterd.transport.kafka.publisher import Parcel, Publisher
-from musterd.transport.kafka.restore import Restore
+from musterd.transport.kafka.clients.client import Client
+from musterd.transport.kafka.consuming.group import Group
+from musterd.transport.kafka.publishing.publisher import Parcel, Publisher
+from musterd.transport.kafka.recovery.restore import Restore
 from musterd_schemas import codec
 from musterd_schemas.events import Task
 from tests.transport.kafka.rig import market, pools_on, until

@@ -8,9 +8,9 @@ import time
 import pytest
 
 from musterd.engine import Engine
-from musterd.transport.kafka import background
-from musterd.transport.kafka.group import Group
-from musterd.transport.kafka.restore import Restore
+from musterd.transport.kafka.clients import background
+from musterd.transport.kafka.consuming.group import Group
+from musterd.transport.kafka.recovery.restore import Restore
 from musterd_schemas.events import Batch
 from musterd_schemas.grouping import Project
 from tests.transport.kafka import doomed
@@ -63,7 +63,7 @@ def test_a_daemon_frozen_past_its_session_publishes_nothing_twice_when_it_wakes(
     rig, monkeypatch, point, settled
 ):
     if not settled:  # Then only the group fences it.
-        monkeypatch.setattr("musterd.transport.kafka.departed.Departed.tend", lambda *_: None)
+        monkeypatch.setattr("musterd.transport.kafka.publishing.departed.Departed.tend", lambda *_: None)
     workers, tasks = market(1500)
     rig.send(workers + tasks[:1000])
     frozen = rig.process("a", doomed.at(point, 3, signal.SIGSTOP), batch_records=200, transaction_seconds=3)

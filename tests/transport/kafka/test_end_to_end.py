@@ -9,7 +9,7 @@ import sys
 import msgspec
 import pytest
 
-from musterd import marketplace
+from musterd.synthetic import marketplace
 from musterd_schemas import codec
 from tests.streams import stream
 from tests.tools import require

@@ -5,9 +5,9 @@ import shutil
 import signal
 import socket
 
-from musterd.transport.kafka import identities
-from musterd.transport.kafka.publisher import Parcel
-from musterd.transport.kafka.standing import Standing
+from musterd.transport.kafka.consuming import identities
+from musterd.transport.kafka.consuming.standing import Standing
+from musterd.transport.kafka.publishing.publisher import Parcel
 from musterd.transport.store import locked
 from tests.transport.kafka import doomed
 from tests.transport.kafka.rig import market, pools_on, until
@@ -33,7 +33,7 @@ def test_a_damaged_identity_is_replaced(tmp_path):
 
 
 def test_a_folder_of_the_first_release_ends_its_own_open_transaction(rig, monkeypatch):
-    monkeypatch.setattr("musterd.transport.kafka.departed.Departed.tend", lambda *_: None)
+    monkeypatch.setattr("musterd.transport.kafka.publishing.departed.Departed.tend", lambda *_: None)
     workers, tasks = market(20)
     rig.send(workers + tasks)
     (folder := rig.folder / "a").mkdir()
@@ -45,7 +45,7 @@ def test_a_folder_of_the_first_release_ends_its_own_open_transaction(rig, monkey
 
 
 def test_a_restart_ends_its_own_open_transaction(rig, monkeypatch):
-    monkeypatch.setattr("musterd.transport.kafka.departed.Departed.tend", lambda *_: None)
+    monkeypatch.setattr("musterd.transport.kafka.publishing.departed.Departed.tend", lambda *_: None)
     workers, tasks = market(20)
     rig.send(workers + tasks)
     assert rig.process(doom=doomed.at("sent", 1), transaction_seconds=900).process.wait(60) == -signal.SIGKILL

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from musterd.transport.kafka import check
-from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.clients.client import Client
+from musterd.transport.kafka.tools import check
 from tests import outsider
 from tests.brokers import cluster
 from tests.transport.kafka import doomed

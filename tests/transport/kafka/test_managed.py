@@ -8,8 +8,8 @@ import pytest
 from kafka.record import MemoryRecords
 
 from deploy.kafka.broker import jars
-from musterd.transport.kafka.markers import Markers, Survey
-from musterd.transport.kafka.publisher import Parcel
+from musterd.transport.kafka.publishing.markers import Markers, Survey
+from musterd.transport.kafka.publishing.publisher import Parcel
 from tests.brokers import cluster
 from tests.tools import require
 from tests.transport.kafka.rig import Rig, market, until

@@ -6,8 +6,8 @@ import time
 import pytest
 from kafka.structs import OffsetAndMetadata
 
-from musterd.transport.kafka import background
-from musterd.transport.kafka.publisher import Parcel, Publisher
+from musterd.transport.kafka.clients import background
+from musterd.transport.kafka.publishing.publisher import Parcel, Publisher
 from tests.brokers import cluster
 from tests.transport.kafka.rig import Rig, market, pools_on, replayed, until
 

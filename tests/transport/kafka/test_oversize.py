@@ -6,9 +6,9 @@ import tracemalloc
 
 import pytest
 
-from musterd.transport.kafka.client import BATCH_BYTES, Client
-from musterd.transport.kafka.mends import consuming
-from musterd.transport.kafka.reader import Reader
+from musterd.transport.kafka.clients.client import BATCH_BYTES, Client
+from musterd.transport.kafka.clients.reader import Reader
+from musterd.transport.kafka.clients.workarounds import consuming
 from musterd_schemas import codec
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings

@@ -9,7 +9,7 @@ import pytest
 from tests.transport.kafka.rig import ROOT
 
 KERNEL = """
-import musterd.transport.kafka.service
+import musterd.transport.kafka.daemon.service
 from musterd_state.kernels import kernel
 
 @kernel

@@ -15,9 +15,9 @@ from structlog.testing import capture_logs
 
 from musterd.engine import Engine
 from musterd.transport import checkpoint, store
-from musterd.transport.kafka.client import Client
-from musterd.transport.kafka.reader import Reader
-from musterd.transport.kafka.saver import Saver
+from musterd.transport.kafka.clients.client import Client
+from musterd.transport.kafka.clients.reader import Reader
+from musterd.transport.kafka.daemon.saver import Saver
 from musterd_schemas import codec
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings
@@ -56,7 +56,7 @@ def set_offset(rig, offset):
 def test_a_damaged_snapshot_is_passed_over_with_a_warning(rig, monkeypatch, damage):
     rig.answer(WORKERS + TASKS[:200])
     with monkeypatch.context() as patch:
-        patch.setattr("musterd.transport.kafka.archive.Archive.save", lambda *_: 0)
+        patch.setattr("musterd.transport.kafka.recovery.archive.Archive.save", lambda *_: 0)
         rig.answer(TASKS[200:400])
     newest = rig.checkpoints()[-1]
     data = bytearray(newest.read_bytes())

@@ -18,8 +18,8 @@ from kafka.admin import (
 )
 
 from deploy.kafka.broker import free_ports
-from musterd.transport.kafka import check
-from musterd.transport.kafka.client import Client
+from musterd.transport.kafka.clients.client import Client
+from musterd.transport.kafka.tools import check
 from musterd_schemas import codec
 from musterd_schemas.errors import UsageError
 from tests.brokers import cluster

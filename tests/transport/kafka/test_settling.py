@@ -4,9 +4,9 @@ import pytest
 from kafka import errors
 from kafka.structs import OffsetAndMetadata
 
-from musterd.transport.kafka import transactions
-from musterd.transport.kafka.publisher import Parcel
-from musterd.transport.kafka.settling import Settler
+from musterd.transport.kafka.publishing import transactions
+from musterd.transport.kafka.publishing.publisher import Parcel
+from musterd.transport.kafka.publishing.settling import Settler
 from tests.transport.kafka.rig import until
 
 

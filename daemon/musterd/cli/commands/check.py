@@ -9,7 +9,7 @@ from musterd.cli import cluster, options
 from musterd_schemas.errors import UsageError
 
 if TYPE_CHECKING:
-    from musterd_schemas.files import Kind, Reading
+    from musterd.files import Kind, Reading
 
 _SHOWN = 10
 
@@ -34,9 +34,9 @@ def command(
 
     Example: musterd check workers.csv --bootstrap 127.0.0.1:9092
     """
-    from musterd.transport.kafka import check
-    from musterd.transport.kafka.client import Client
-    from musterd.transport.kafka.topics import Topics
+    from musterd.transport.kafka.clients.client import Client
+    from musterd.transport.kafka.cluster.topics import Topics
+    from musterd.transport.kafka.tools import check
     from musterd_schemas.config import load_settings
 
     flags = {"bootstrap": bootstrap, "topic_prefix": topic_prefix, "state_dir": state_dir}
@@ -74,7 +74,7 @@ def _folder(folder: Path, flag: str) -> tuple[str, str]:
 def _file(file: Path, kind: "Kind | None", reading: "Reading") -> Iterator[tuple[str, str]]:
     from collections import Counter
 
-    from musterd_schemas.files import read_chunks
+    from musterd.files import read_chunks
 
     kinds: Counter[str] = Counter()
     bad = 0

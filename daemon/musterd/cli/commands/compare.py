@@ -8,8 +8,8 @@ from musterd_schemas.errors import MusterdError, UsageError
 from musterd_schemas.settings import Staffing, TeamRule
 
 if TYPE_CHECKING:
+    from musterd.files import Chunk, Kind, Reading
     from musterd.report.comparison import Summary
-    from musterd_schemas.files import Chunk, Kind, Reading
     from musterd_schemas.outputs import Refusal
 
 _POLICIES = [policy for policy in get_args(Staffing) if policy not in ("auto", "everyone")]
@@ -101,8 +101,8 @@ def _chosen(flag: str, given: list[str] | None, known: "list[str] | tuple[str, .
 
 def _read(named: "list[tuple[Path | None, Kind]]", html: Path | None, reading: "Reading") -> "list[Chunk]":
     """What would fail only after the runs is checked first."""
+    from musterd.files import read_chunks
     from musterd.transport.recording import is_recording
-    from musterd_schemas.files import read_chunks
 
     inputs = [(path, kind) for path, kind in named if path]
     if [str(path) for path, _ in inputs].count("-") > 1:
@@ -122,7 +122,7 @@ def _read(named: "list[tuple[Path | None, Kind]]", html: Path | None, reading: "
 def _reject(chunks: "list[Chunk]", refusals: "list[Refusal]") -> int:
     """Reports each with its place in its file, and returns how many there were."""
     from musterd.cli import printing
-    from musterd_schemas.files import rejections_of
+    from musterd.files import rejections_of
 
     rejections = list(rejections_of(chunks, refusals))
     for rejection in rejections:

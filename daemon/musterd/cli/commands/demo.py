@@ -33,11 +33,11 @@ def command(
     Example: musterd demo --seconds 120
     """
     from musterd.cli import printing
-    from musterd.demo import TASKS, Demo
     from musterd.engine import Engine
     from musterd.observe.logs import configure_logging
     from musterd.observe.monitor import Monitor
     from musterd.observe.server import PortTaken, serve
+    from musterd.synthetic.demo import TASKS, Demo
     from musterd_schemas.settings import PoolSettings
 
     configure_logging("warning")

@@ -35,7 +35,7 @@ def command(
     """
     import shlex
 
-    from musterd import marketplace
+    from musterd.synthetic import marketplace
 
     if locality is not None and not 0 <= locality <= 1:
         raise UsageError(f"--locality is a chance, so {locality} will not do: give a number from 0 to 1")

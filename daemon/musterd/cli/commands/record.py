@@ -30,10 +30,10 @@ def command(
     import shlex
 
     from musterd.observe.logs import configure_logging
-    from musterd.transport.kafka import faults
-    from musterd.transport.kafka.client import Client
-    from musterd.transport.kafka.layout import existing
-    from musterd.transport.kafka.record import Recorder
+    from musterd.transport.kafka.clients import faults
+    from musterd.transport.kafka.clients.client import Client
+    from musterd.transport.kafka.cluster.layout import existing
+    from musterd.transport.kafka.tools.record import Recorder
     from musterd_schemas.config import load_settings
 
     settings = load_settings(config, {"bootstrap": bootstrap, "topic_prefix": topic_prefix}, pairs)

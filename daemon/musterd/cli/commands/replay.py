@@ -7,7 +7,7 @@ from musterd.cli import options
 from musterd_schemas.errors import UsageError
 
 if TYPE_CHECKING:
-    from musterd_schemas.files import Reading
+    from musterd.files import Reading
 
 
 @options.reads_files

@@ -7,7 +7,7 @@ from musterd.cli import cluster, options
 from musterd_schemas.errors import UsageError
 
 if TYPE_CHECKING:
-    from musterd_schemas.files import Reading
+    from musterd.files import Reading
 
 _EMBEDDED = "Without Kafka"
 
@@ -48,12 +48,12 @@ def command(
     """
     import structlog
 
+    from musterd.files import read_workforce
     from musterd.observe.logs import configure_logging
     from musterd.observe.monitor import Monitor
     from musterd.observe.server import serve
     from musterd.transport.shutdown import on_signal
     from musterd_schemas.config import load_settings
-    from musterd_schemas.files import read_workforce
 
     flags = {
         "bootstrap": bootstrap,
@@ -74,7 +74,7 @@ def command(
     with on_signal(settings.kafka.shutdown_seconds) as stop, serve(monitor, settings.daemon.http) as url:
         structlog.get_logger().info("serving", url=url)
         if settings.kafka.bootstrap:
-            from musterd.transport.kafka import service
+            from musterd.transport.kafka.daemon import service
 
             service.tune_interpreter()
             service.run(settings, monitor, stop)

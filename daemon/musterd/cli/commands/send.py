@@ -9,8 +9,8 @@ from musterd_schemas import limits
 from musterd_schemas.errors import UsageError
 
 if TYPE_CHECKING:
+    from musterd.files import Reading
     from musterd_schemas.events import Event
-    from musterd_schemas.files import Reading
 
 
 @options.reads_files
@@ -40,12 +40,12 @@ def command(
     """
     import threading
 
+    from musterd.files import read_events
     from musterd.observe.logs import configure_logging, printable
-    from musterd.transport.kafka import faults
-    from musterd.transport.kafka.client import Client
-    from musterd.transport.kafka.send import Sender
+    from musterd.transport.kafka.clients import faults
+    from musterd.transport.kafka.clients.client import Client
+    from musterd.transport.kafka.tools.send import Sender
     from musterd_schemas.config import load_settings
-    from musterd_schemas.files import read_events
     from musterd_schemas.rejected import Rejected
 
     settings = load_settings(config, {"bootstrap": bootstrap, "topic_prefix": topic_prefix}, pairs)

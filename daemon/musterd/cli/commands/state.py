@@ -107,9 +107,9 @@ def export(
     Example: musterd state export --out roster.csv
     """
     from musterd.engine import Engine
+    from musterd.files import write_csv
     from musterd.transport import state
     from musterd_schemas import codec
-    from musterd_schemas.files import write_csv
 
     found = state.newest(_settings(config, pairs, state_dir, bootstrap, topic_prefix))
     engines = [Engine.restore(checkpoint.engine) for _, checkpoint in found]

@@ -32,10 +32,10 @@ def command(
     import sys
 
     from musterd.observe.logs import printable
-    from musterd.transport.kafka import faults
-    from musterd.transport.kafka.client import Client
-    from musterd.transport.kafka.tail import tail
-    from musterd.transport.kafka.topics import Topics, describe
+    from musterd.transport.kafka.clients import faults
+    from musterd.transport.kafka.clients.client import Client
+    from musterd.transport.kafka.cluster.topics import Topics, describe
+    from musterd.transport.kafka.tools.tail import tail
     from musterd_schemas.config import load_settings
 
     settings = load_settings(config, {"bootstrap": bootstrap, "topic_prefix": topic_prefix}, pairs).kafka

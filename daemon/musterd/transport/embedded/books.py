@@ -20,6 +20,7 @@ import msgspec
 import structlog
 
 from musterd.engine import Engine
+from musterd.files import Chunk
 from musterd.transport.checkpoint import Checkpoint, Digest
 from musterd.transport.embedded.appending import Output
 from musterd.transport.embedded.journal import Batch, Entry, Journal, Published
@@ -28,7 +29,6 @@ from musterd.transport.store import Store, sync_folder
 from musterd_schemas import codec, limits
 from musterd_schemas.errors import BadEvent, MusterdError
 from musterd_schemas.events import Event
-from musterd_schemas.files import Chunk
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.rejected import Rejected
 from musterd_schemas.settings import PoolSettings

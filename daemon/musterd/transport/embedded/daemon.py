@@ -10,6 +10,7 @@ from pathlib import Path
 import structlog
 
 from musterd.engine import Engine, is_compiled
+from musterd.files import Chunk, Reading
 from musterd.observe.monitor import Monitor
 from musterd.transport.embedded.books import OUTPUTS, Books
 from musterd.transport.embedded.feed import Feed
@@ -20,7 +21,6 @@ from musterd_schemas import codec
 from musterd_schemas.config import Settings, differences
 from musterd_schemas.errors import MusterdError, UsageError
 from musterd_schemas.events import Configure, Event
-from musterd_schemas.files import Chunk, Reading
 from musterd_schemas.settings import PoolSettings
 
 _SOURCE = 0

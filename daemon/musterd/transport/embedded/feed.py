@@ -12,11 +12,11 @@ from pathlib import Path
 
 import structlog
 
+from musterd.files import Chunk, Reading, read_chunks
+from musterd.files.reader import is_message_stream
+from musterd.files.reading import place_of
 from musterd.transport.embedded.messages import Messages
 from musterd_schemas.errors import MusterdError, UsageError
-from musterd_schemas.files import Chunk, Reading, read_chunks
-from musterd_schemas.files.reader import is_message_stream
-from musterd_schemas.files.reading import place_of
 
 _BLOCK = 1 << 18
 _PRINT_BYTES = 4_096

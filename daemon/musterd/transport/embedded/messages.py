@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from musterd.files import Chunk
+from musterd.files.framing import is_messagepack, split_packed
 from musterd_schemas import codec, limits
 from musterd_schemas.errors import BadEvent, MusterdError
-from musterd_schemas.files import Chunk
-from musterd_schemas.files.framing import is_messagepack, split_packed
 
 
 class Messages:

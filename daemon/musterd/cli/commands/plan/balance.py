@@ -7,7 +7,7 @@ from musterd.cli import options, proposals
 from musterd_schemas.errors import UsageError
 
 if TYPE_CHECKING:
-    from musterd_schemas.files import Reading
+    from musterd.files import Reading
 
 
 @options.reads_files
@@ -29,8 +29,8 @@ def command(
     """
     from musterd.cli import tables
     from musterd.cli.workforce import one_workforce
+    from musterd.files import read_all, read_workforce
     from musterd_schemas.events import Task
-    from musterd_schemas.files import read_all, read_workforce
 
     events = read_workforce(workers, None, None, reading) + read_all(tasks, "task", reading)
     people, wanted = one_workforce(events), [event for event in events if isinstance(event, Task)]

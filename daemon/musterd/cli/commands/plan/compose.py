@@ -7,7 +7,7 @@ from musterd_schemas.errors import BadEvent, UsageError
 from musterd_schemas.social import SocialCost, SocialMethod
 
 if TYPE_CHECKING:
-    from musterd_schemas.files import Reading
+    from musterd.files import Reading
 
 
 @options.reads_files
@@ -39,10 +39,10 @@ def command(
     from msgspec.structs import replace
 
     from musterd.cli.workforce import one_workforce
+    from musterd.files import read_workforce
     from musterd.planning.roll import Roll
     from musterd.planning.social.propose import propose
     from musterd_schemas.config import load_settings
-    from musterd_schemas.files import read_workforce
     from musterd_schemas.social import Link, SocialWishes
     from musterd_state.kernels import marker
     from musterd_state.links import Links

@@ -8,8 +8,8 @@ from musterd_schemas.errors import BadEvent, MusterdError, UsageError
 from musterd_schemas.grouping import Compatibility, Method
 
 if TYPE_CHECKING:
+    from musterd.files import Reading
     from musterd.planning.grouping.answer import Answer
-    from musterd_schemas.files import Reading
 
 
 @options.reads_files
@@ -52,8 +52,8 @@ def command(
     from msgspec.structs import replace
 
     from musterd.cli.workforce import one_workforce
+    from musterd.files import read_rows, read_workforce
     from musterd_schemas.config import load_settings
-    from musterd_schemas.files import read_rows, read_workforce
     from musterd_schemas.grouping import Project
     from musterd_schemas.social import Link
 

@@ -7,7 +7,7 @@ from musterd_schemas.errors import UsageError
 from musterd_schemas.quality import Production, QualityMethod, TeamCost
 
 if TYPE_CHECKING:
-    from musterd_schemas.files import Reading
+    from musterd.files import Reading
 
 
 @options.reads_files
@@ -41,11 +41,11 @@ def command(
     Example: musterd plan select --scores scores.csv --production best-shot --size 3
     """
     from musterd.cli.workforce import one_workforce
+    from musterd.files import read_workforce
     from musterd.planning.quality.propose import propose
     from musterd.planning.roll import Roll
     from musterd_schemas.config import load_settings
     from musterd_schemas.events import Worker
-    from musterd_schemas.files import read_workforce
     from musterd_schemas.quality import Score
     from musterd_state.scores import Scores
 

@@ -1,0 +1,18 @@
+"""Reads workers, tasks, links and scores from the files that people have, and writes CSV that is safe."""
+
+from musterd.files.reader import read_all, read_chunks, read_events, read_rows, read_workforce
+from musterd.files.reading import Chunk, Kind, Reading, rejections_of
+from musterd.files.writer import write_csv
+
+__all__ = [
+    "Chunk",
+    "Kind",
+    "Reading",
+    "read_all",
+    "read_chunks",
+    "read_events",
+    "read_rows",
+    "read_workforce",
+    "rejections_of",
+    "write_csv",
+]

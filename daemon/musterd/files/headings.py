@@ -1,0 +1,189 @@
+"""Which column holds which field."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import PurePath
+from typing import NamedTuple
+
+from msgspec import inspect
+
+from musterd.files.numbers import CURRENCY
+from musterd.files.reading import Kind
+from musterd.files.times import UNIT_SECONDS
+from musterd_schemas.complaints import alternatives, fields_of, nearest
+
+# Other names for a field, the likeliest first. They count only where the field's own name is absent.
+_ALIASES = {
+    "skills": "skill, required skills, skills required, skills needed, skill set, tags",
+    "outsourcing_fee": "rate, hourly rate, fee",
+    "hiring_fee": "hire fee, hiring cost",
+    "deadline": "due, due date, due at",
+    "worker": "worker id, id, name",
+    "a": "worker a, worker 1, source, from",
+    "b": "worker b, worker 2, target, to",
+}
+_OWN_ALIASES = {
+    "Worker": {"id": "worker id, employee id, agent id, staff id, worker, employee, agent, name, full name"},
+    "Task": {
+        "id": "task id, ticket id, job id, task, ticket, key, name",
+        "time": "timestamp, created at, created, date time, date",
+    },
+    "Project": {"id": "project id, task id, project, task, name"},
+}
+# A heading with one of these words is probably meant for the field, so no default is taken in its place.
+_TELLTALES = {
+    "salary": ("salary", "salaries", "wage", "wages"),
+    "hiring_fee": ("hiring",),
+    "outsourcing_fee": ("outsourcing", "rate", "fee", "fees", "price", "cost"),
+    "capacity": ("capacity",),
+    "distance": ("distance", "weight"),
+    "skills": ("skills", "skill"),
+    "id": ("id",),
+}
+_NOT_THEIRS = {"date", "manager", "band", "grade", "success", "response", "completion", "center", "centre"}
+_WORKERS_OWN = {"outsourcing_fee", "hiring_fee", "salary", "capacity", "on_staff"}
+_NAMED_KINDS: dict[Kind, str] = {
+    "task": "task|ticket|job|event",
+    "link": "link",
+    "score": "score",
+    "worker": "worker|roster|staff|people|employee|agent|freelancer",
+}
+_BRACKETS = re.compile(r"[(\[].*?[)\]]")
+
+
+class Column(NamedTuple):
+    index: int  # type: ignore[assignment]
+    heading: str
+    field: str
+
+
+class Header(NamedTuple):
+    """`ignored` has the other headings by their index; `absent` has the fields without a column."""
+
+    columns: list[Column]
+    ignored: dict[int, str]
+    absent: list[str]
+
+    def slips(self) -> list[Column]:
+        """The columns that look meant for an absent field."""
+        meant = ((index, heading, slip_for(heading, self.absent)) for index, heading in self.ignored.items())
+        return [Column(index, heading, field) for index, heading, field in meant if field]
+
+    def clash(self) -> list[Column]:
+        """Columns that hold the same field. Only skills may have several."""
+        groups = (
+            [column for column in self.columns if column.field == field]
+            for field in sorted(self.fields - {"skills"})
+        )
+        return next((group for group in groups if len(group) > 1), [])
+
+    @property
+    def fields(self) -> set[str]:
+        return {column.field for column in self.columns}
+
+
+@functools.cache
+def table_fields(struct: type) -> dict[str, inspect.Field]:
+    """The fields that can be columns. Those of an inner object have dotted names."""
+    fields: dict[str, inspect.Field] = {}
+    for name, field in fields_of(struct).items():
+        inner = alternatives(field.type)[0]
+        if isinstance(inner, inspect.StructType):
+            fields |= {f"{name}.{each.encode_name}": each for each in inner.fields}
+        else:
+            fields[name] = field
+    return fields
+
+
+def words_of(heading: str) -> list[str]:
+    """`Hiring Fee (USD)`, `hiringFee` and `hiring_fee_usd` all give hiring, fee."""
+    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading[:200]))
+    words = re.findall(r"[^\W\d_]+|\d+", _BRACKETS.sub(" ", text).lower())
+    return words[:-1] if len(words) > 1 and re.fullmatch(CURRENCY, words[-1]) else words
+
+
+@functools.lru_cache(1024)
+def key_of(heading: str) -> str:
+    return "".join(words_of(heading))
+
+
+def unit_seconds(heading: str) -> float:
+    """What a bare number means under a heading such as `Duration (min)`."""
+    last = re.findall("[A-Z]?[a-z]+|[A-Z]+", heading)[-1:]
+    return UNIT_SECONDS.get(last[0].lower(), 1) if last else 1
+
+
+def match_header(headings: Sequence[str], structs: Sequence[type], told: Mapping[str, str]) -> Header:
+    """`told` is from `--column`."""
+    fields = [name for struct in structs for name in table_fields(struct)]
+    own = {key_of(name): name for name in fields}
+    given = {key_of(heading) or heading: own.get(key_of(field), "") for heading, field in told.items()}
+    columns: list[Column] = []
+    free: dict[int, str] = {}
+    for index, heading in enumerate(headings):
+        key = key_of(heading)
+        if (key or heading) in given:
+            field = given[key or heading]
+        elif (field := own.get(key) or _variant(heading, fields)) in given.values() or not field:
+            field = ""
+            if heading:
+                free[index] = key
+        if field:
+            columns.append(Column(index, heading, field))
+
+    absent = [name for name in dict.fromkeys(fields) if name not in {column.field for column in columns}]
+    aliases = _ALIASES | _OWN_ALIASES.get(structs[0].__name__, {})
+    for name in absent.copy():
+        others = [key_of(alias) for alias in aliases.get(name, "").split(", ") if alias]
+        if found := next(
+            ([i for i in free if free[i] == key] for key in others if key in free.values()), None
+        ):
+            columns += [Column(index, headings[index], name) for index in found]
+            free = {index: key for index, key in free.items() if index not in found}
+            absent.remove(name)
+
+    return Header(sorted(columns), {index: headings[index] for index in free}, absent)
+
+
+def slip_for(heading: str, absent: Collection[str]) -> str | None:
+    """The absent field that a heading was probably meant for."""
+    words, key = words_of(heading), key_of(heading)
+    names = {key_of(name): name for name in absent}
+    if "outsourcing_fee" in absent:
+        names["rate"] = "outsourcing_fee"
+    swapped = next((name for name in names if len(name) > 3 and sorted(name) == sorted(key)), None)
+    if near := swapped or nearest(key, names, 0.8):
+        return names[near]
+    if _NOT_THEIRS.intersection(words):
+        return None
+    return next(
+        (name for name, tells in _TELLTALES.items() if name in absent and set(tells) & set(words)), None
+    )
+
+
+def likely_kind(file: str, headings: Collection[str]) -> Kind:
+    """What a file holds, by its name and its first record, where the command does not say."""
+    stem = PurePath(file).name.lower()
+    named = next((kind for kind, pattern in _NAMED_KINDS.items() if re.search(pattern, stem)), None)
+    keys = set(map(key_of, headings))
+    if not any(key.startswith(("skill", "required", "tags")) for key in keys):
+        if "score" in keys or named == "score":
+            return "score"
+        if {"a", "b"} <= keys or "distance" in keys or named == "link":
+            return "link"
+    has_fees = bool(keys & {"rate", "hourlyrate", *map(key_of, _WORKERS_OWN)})
+    return "worker" if named == "worker" or (has_fees and named != "task") else "task"
+
+
+def _variant(heading: str, fields: Collection[str]) -> str:
+    """`Skill 1` and `Skill 2` are both skills; `duration_minutes` is a duration."""
+    words = words_of(heading)
+    if len(words) == 2 and words[0] in ("skill", "skills") and words[1].isdigit():
+        field = "skills"
+    elif len(words) in (2, 3) and words[0] == "duration" and words[-1] in UNIT_SECONDS:
+        field = "duration"
+    else:
+        return ""
+    return field if field in fields else ""

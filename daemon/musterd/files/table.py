@@ -1,0 +1,159 @@
+"""Records from the rows of a table."""
+
+import itertools
+import re
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import msgspec
+
+from musterd.files.cells import Cells, tidy
+from musterd.files.conventions import Conventions
+from musterd.files.grid import Row, letters
+from musterd.files.headings import table_fields, unit_seconds
+from musterd.files.layout import Layout, column_name
+from musterd.files.reading import Ambiguous, Chunk, Reading
+from musterd_schemas import codec
+from musterd_schemas.complaints import quoted
+from musterd_schemas.errors import BadEvent
+from musterd_schemas.events import Worker
+
+_CHUNK_ROWS = 2_000
+_CHUNK_BYTES = 1 << 18
+_BLANKS = ("", "-", "\u2013", "\u2014")
+_NAMING = ("id", "skills", "a", "b", "worker")
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average)\W*", re.IGNORECASE)
+
+
+class Table:
+    """Reads the rows below a header."""
+
+    def __init__(self, layout: Layout, reading: Reading) -> None:
+        self._layout = layout
+        self._reading = reading
+        self._decoder = codec.Decoder()
+        self._workers: dict[tuple[str | None, str], int] = {}
+        self._width = max(index for index, heading in enumerate(layout.headings) if heading) + 1
+        fields = {name: field for s in layout.structs[::-1] for name, field in table_fields(s).items()}
+        conventions = Conventions(reading, self._survey, layout.grid.points_are_usual)
+        cells = Cells(conventions, reading.skill_separator, reading.decimal)
+        self._parsers = [
+            (index, field, cells.parser(field, fields[field].type, unit_seconds(heading)))
+            for index, heading, field in layout.header.columns
+        ]
+        self._names = {column.field: column_name(column) for column in layout.header.columns[::-1]}
+        self._dotted = [field for field in self._names if "." in field]
+
+    def chunks(self) -> Iterator[Chunk]:
+        rows = self._rows()
+        while True:
+            places: list[int] = []
+            chunk, size = Chunk(self._layout.place, places=places), 0
+            for row in itertools.islice(rows, _CHUNK_ROWS):
+                try:
+                    if (record := self._record(row)) is not None:
+                        chunk.events.append(record)
+                        places.append(row.line)
+                        if type(record) is Worker and self._layout.type_index is None:
+                            self._note_repeat(record, row.line)
+                except BadEvent as error:
+                    field = error.field if isinstance(error, codec.BadField) else ""
+                    raw = row.raw or ",".join(str(cell or "") for cell in row.cells).encode(errors="replace")
+                    chunk.reject(row.line, error, raw, self._names.get(field))
+                if (size := size + len(row.raw) + 1) > _CHUNK_BYTES:
+                    break
+            if not size:
+                return
+            yield chunk
+
+    def _note_repeat(self, worker: Worker, line: int) -> None:
+        """In a roster, the same id twice is more often two people than an update."""
+        if (first := self._workers.setdefault((worker.pool, worker.id), line)) != line:
+            words = f"line {line} replaces line {first}, as both have the id {quoted(worker.id)}"
+            self._reading.note(self._layout.place, "repeat", words)
+
+    def _rows(self) -> Iterator[Row]:
+        return itertools.dropwhile(lambda row: row.line <= self._layout.line, self._layout.grid.rows())
+
+    def _survey(self, fields: Collection[str]) -> Iterator[tuple[str, str]]:
+        columns = [column for column in self._layout.header.columns if column.field in fields]
+        for row in self._rows():
+            for index, _, field in columns:
+                if index < len(row.cells) and isinstance(cell := row.cells[index], str):
+                    yield field, tidy(cell)
+
+    def _record(self, row: Row) -> Any:
+        """None for a row that is no record."""
+        if row.error:
+            raise row.error
+        cells = [tidy(cell) if type(cell) is str else "" if cell is None else cell for cell in row.cells]
+        if len(cells) != self._width:
+            cells = self._fitted(cells)
+        if cells.count("") == len(cells) or cells == self._layout.headings[: self._width]:
+            return None
+        if ("" in cells or "score" in self._names) and self._is_trimming(cells, row):
+            return None
+        struct = self._struct(cells)
+        data: dict[str, Any] = {}
+        for index, field, parse in self._parsers:
+            if (cell := cells[index]) in _BLANKS and (cell == "" or field != "id"):
+                continue
+            try:
+                value = parse(cell)
+            except ValueError as error:
+                raise codec.BadField("invalid", str(error), field) from None
+            except Ambiguous as error:
+                place = f"{self._layout.place}, line {row.line}, column {self._names[field]}"
+                raise Ambiguous(f"{place}: {error}") from None
+            if value is not None:
+                data[field] = data[field] + value if field in data else value
+        for field in self._dotted:
+            if field in data:
+                outer, inner = field.split(".")
+                data.setdefault(outer, {})[inner] = data.pop(field)
+        if "skills" not in data and "skills" in table_fields(struct):
+            self._allow_no_skills(data, row)
+        try:
+            if struct is not codec.EVENT_TYPES["configure"]:
+                return msgspec.convert(data, struct)
+        except msgspec.ValidationError:
+            pass
+        return self._decoder.build(data, struct)
+
+    def _fitted(self, cells: list[Any]) -> list[Any]:
+        extra = next((index for index in range(self._width, len(cells)) if cells[index] != ""), None)
+        if extra is not None:
+            raise BadEvent(
+                "malformed",
+                f"column {letters(extra)} has a value but no heading: put quotes around a cell that holds "
+                "the separator, or join skills with |",
+            )
+        return cells[: self._width] + [""] * (self._width - len(cells))
+
+    def _is_trimming(self, cells: list[Any], row: Row) -> bool:
+        """A row of totals, a comment or a code fence."""
+        filled = [cell for cell in cells if cell != ""]
+        if len(row.cells) == 1 and str(filled[0]).startswith(("```", "# ", "\x1a")):
+            return True
+        names = [cells[index] for index, field, _ in self._parsers if field in _NAMING and cells[index] != ""]
+        if len(names) <= 1 and any(_TOTAL.fullmatch(str(cell)) for cell in names or filled):
+            self._reading.note(
+                self._layout.place, "totals", f"line {row.line} is left out as a row of totals"
+            )
+            return True
+        return False
+
+    def _struct(self, cells: list[Any]) -> type:
+        index = self._layout.type_index
+        if index is None or cells[index] == "":
+            return self._layout.structs[0]
+        return codec.event_type(str(cells[index]).lower())
+
+    def _allow_no_skills(self, data: dict[str, Any], row: Row) -> None:
+        if row.raw and len(row.cells) == 1:
+            raise BadEvent(
+                "malformed", "the line has one cell only: give it the header's separator, or remove it"
+            )
+        if not data.keys() & {"levels", "headcount", "optional"} and "id" in data:
+            self._reading.note(self._layout.place, "no skills", f"line {row.line} has no skills")
+        data["skills"] = []

@@ -1,0 +1,1 @@
+"""Made-up marketplaces, and the demo that staffs one."""

@@ -1,0 +1,1 @@
+"""musterd's topics on the cluster: their names, settings and partitions, and a watch on them."""

@@ -1,0 +1,1 @@
+"""Transactions: publishing outputs with their offsets, and settling what a failure has left open."""

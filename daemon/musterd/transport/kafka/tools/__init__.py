@@ -1,0 +1,1 @@
+"""What the commands `check`, `record`, `send`, `state` and `tail` do on Kafka."""
