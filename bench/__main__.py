@@ -10,7 +10,19 @@ from pathlib import Path
 
 from bench._timing import measure_named
 
-USUAL = ["kafka", "replay", "transcription", "scale", "social", "startup"]
+USUAL = [
+    "kafka",
+    "kafka_desk",
+    "replay",
+    "one_queue",
+    "backlog",
+    "desks",
+    "growth",
+    "transcription",
+    "scale",
+    "social",
+    "startup",
+]
 
 
 def main(names: list[str]) -> int:

@@ -19,7 +19,7 @@ from kafka import KafkaConsumer
 from deploy.kafka.broker import Cluster
 from musterd.transport.kafka.clients import background
 from musterd_schemas import codec
-from musterd_schemas.events import Task
+from musterd_schemas.events import Event, Task
 from tests.transport.kafka.rig import Process, Rig, market, pools_on, replayed, until
 
 ROUNDS = 3
@@ -27,22 +27,32 @@ BACKLOG = 100_000
 RATE = 1_000
 PACED = 8_000
 WORKERS = 1_211
+MODELS = 20_000
 SETTINGS = {"partitions": 6, "session_seconds": 120, "transaction_seconds": 15, "snapshot_seconds": 5}
 
 
 class Side:
-    """Topics, what answers on them, and an endless supply of tasks."""
+    """Topics, what answers on them, and an endless supply of events."""
 
     def __init__(self, rig: Rig, pools: list[str]) -> None:
         self.rig = rig
         self.answering: list[Process] = []
-        self.workers, self._tasks = market(20_000, pools, WORKERS)
-        self._numbers = itertools.count()
+        self.workers, self._events = self.supply(pools)
 
-    def tasks(self, count: int) -> Iterator[Task]:
-        for number in itertools.islice(self._numbers, count):
-            model = self._tasks[number % len(self._tasks)]
-            yield Task(pool=model.pool, id=f"t{number}", skills=model.skills)
+    def supply(self, pools: list[str]) -> tuple[list[Event], Iterator[Event]]:
+        """The workers, and the events that follow them."""
+        workers, models = market(MODELS, pools, WORKERS)
+        numbered = enumerate(itertools.cycle(models))
+        return workers, (Task(pool=model.pool, id=f"t{n}", skills=model.skills) for n, model in numbered)
+
+    def answer_size(self) -> int:
+        """The bytes with which the copy loop answers an event."""
+        workers, tasks = market(MODELS, workers=WORKERS)
+        (messages,) = replayed([*workers, *tasks]).values()
+        return round(statistics.mean(map(len, messages)))
+
+    def events(self, count: int) -> Iterator[Event]:
+        return itertools.islice(self._events, count)
 
     def start_daemons(self, count: int) -> "Side":
         self.rig.send(self.workers)
@@ -60,17 +70,16 @@ class Side:
     def start_copy_loop(self) -> "Side":
         rig = self.rig
         rig.send([])
-        (messages,) = replayed([*self.workers, *self._tasks]).values()
-        size = round(statistics.mean(map(len, messages)))
+        size = self.answer_size()
         command = [sys.executable, "-m", "bench._copy_loop", rig.bootstrap, rig.prefix, str(size)]
         self.answering = [Process.of(command, rig.folder / "copy.log")]
         rig.callback(self.answering[0].end)
         return self
 
     def throughput(self) -> float:
-        """Tasks a second through a backlog, which is sent while the process is frozen."""
+        """Events a second through a backlog, which is sent while the process is frozen."""
         self._signal(signal.SIGSTOP)
-        self.rig.send(self.tasks(BACKLOG))
+        self.rig.send(self.events(BACKLOG))
         ends, began = self.rig.ends(), time.perf_counter()
         self._signal(signal.SIGCONT)
         until(lambda: ends.items() <= self.rig.committed().items())
@@ -92,7 +101,7 @@ class Side:
 
             def produce() -> None:
                 began = time.perf_counter()
-                for number, task in enumerate(self.tasks(PACED)):
+                for number, task in enumerate(self.events(PACED)):
                     time.sleep(max(began + number / RATE - time.perf_counter(), 0))
                     departures.append(time.perf_counter())
                     producer.send(rig.topic("events"), codec.encode(task), task.pool.encode())

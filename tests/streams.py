@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 STREAMS = Path(os.environ.get("MUSTERD_TEST_STREAMS", Path(__file__).parents[2] / "shared" / "streams"))
+DESKS = Path(os.environ.get("MUSTERD_TEST_DESKS", STREAMS.parent / "desks"))
 
 
 def stream(name):
