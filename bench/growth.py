@@ -18,7 +18,7 @@ ROUNDS = 3
 TASKS = 10_000
 BACKLOGS = [(9_000, 900), (90_000, 9_000)]
 OPEN = (50_000, 5_000)
-SHORT_QUEUE = 200
+SHORT_QUEUE = 900
 """Waits beside the open tasks, so that there is something to cancel."""
 
 
