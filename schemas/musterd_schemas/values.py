@@ -1,5 +1,6 @@
 """The small value types that messages and settings share."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Callable
@@ -61,6 +62,11 @@ def duration_millis(duration: Duration) -> int:
     """Raises ValueError for text that is no duration."""
     if not isinstance(duration, str):
         return round(duration * 1000)
+    return _written_millis(duration)
+
+
+@functools.lru_cache(maxsize=1024)
+def _written_millis(duration: str) -> int:
     text = duration.strip().lower()
     if not text or len(text) > 64 or _TERM.sub("", text):
         raise ValueError(

@@ -26,6 +26,11 @@ def grown(array: NDArray[Any], length: int) -> NDArray[Any]:
     return larger
 
 
+def view(array: Any) -> Any:
+    """Of an array of one dimension. Python reads and writes its items several times as fast through this."""
+    return memoryview(array)
+
+
 def room_for(count: int) -> int:
     """A power of two, so that growth is rare."""
     return max(8, 1 << (count - 1).bit_length())

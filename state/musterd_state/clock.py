@@ -2,6 +2,9 @@
 
 from msgspec import Struct
 
+FIRST, LAST = 31_536_000_000, 7_258_118_400_000
+"""The starts of the years 1971 and 2200. An earlier time is that of a clock which was never set."""
+
 
 class Clock(Struct):
     in_use: bool = False

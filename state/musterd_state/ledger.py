@@ -23,12 +23,15 @@ class Ledger(Struct):
 
     def enter(self, record: Assignment) -> None:
         self.seq = record.seq
-        self.enter_moves(record)
-        self.salary += millionths(record.cost.salary)
-        self.outsourcing += millionths(record.cost.outsourcing)
+        if record.hired or record.fired:
+            self.enter_moves(record)
+        if record.cost.salary:
+            self.salary += millionths(record.cost.salary)
+        if record.cost.outsourcing:
+            self.outsourcing += millionths(record.cost.outsourcing)
         if record.task is not None:
             self.tasks[record.status] = self.tasks.get(record.status, 0) + 1
-        if record.status in ("assigned", "partial") and record.team:
+        if record.team and record.status in ("assigned", "partial"):
             self.teams += 1
             self.team_members += len(record.team)
 

@@ -7,21 +7,22 @@ from typing import Any
 import msgspec
 
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
+from musterd_state.migrations import migrated
 
-VERSION = 2
-"""The latest format. Format 2 is format 1 with the setting `max_time_ahead`."""
+VERSION = 3
+"""The latest format. `migrations` says how the older ones differ."""
 
 _MARK = b"musterd\x00"
 _HEADER = struct.Struct("<8sIIQ")
 
 
-def seal(state: dict[str, Any], version: int) -> bytes:
+def seal(state: dict[str, Any]) -> bytes:
     body = msgspec.msgpack.encode(state)
-    return _HEADER.pack(_MARK, version, _checksum(version, body), len(body)) + body
+    return _HEADER.pack(_MARK, VERSION, _checksum(VERSION, body), len(body)) + body
 
 
 def unseal(snapshot: bytes) -> Any:
-    """The state in today's format. A migration from an older one belongs here."""
+    """The state in today's format."""
     if len(snapshot) < _HEADER.size or not snapshot.startswith(_MARK):
         raise BadSnapshot("this is not a musterd snapshot: give the bytes that `snapshot()` returned")
     _, version, checksum, length = _HEADER.unpack_from(snapshot)
@@ -32,7 +33,7 @@ def unseal(snapshot: bytes) -> Any:
         raise NewerSnapshot(
             f"the snapshot has format {version} and this musterd reads {VERSION}: upgrade musterd"
         )
-    return msgspec.msgpack.decode(body)
+    return migrated(msgspec.msgpack.decode(body), version)
 
 
 def _checksum(version: int, body: bytes | memoryview) -> int:

@@ -1,7 +1,7 @@
 """A pool's workers and the inverted index from skills to them. A worker's number is their `slot`."""
 
-import copy
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import msgspec
@@ -9,7 +9,19 @@ import numpy as np
 from msgspec import Struct
 
 from musterd_schemas import limits
-from musterd_state.arrays import Floats, Records, dump_array, grown, load_array, records, require, room_for
+from musterd_schemas.values import MILLION
+from musterd_state.arrays import (
+    Floats,
+    Records,
+    dump_array,
+    grown,
+    load_array,
+    records,
+    require,
+    room_for,
+    view,
+)
+from musterd_state.availability import Availability
 from musterd_state.names import Numbering
 from musterd_state.ragged import Lists, Ragged
 
@@ -24,7 +36,7 @@ WORKER = records(
     outsourcing_fee="f8",
     hiring_fee="f8",
     salary="f8",
-    room="f8",  # capacity less open work; negative while away or leaving
+    room="f8",  # capacity less open work; negative while away or leaving, and less while held
     load="f8",  # what team rules balance
     mark="i1",
     on_staff="?",
@@ -34,7 +46,6 @@ WORKER = records(
     present="?",
     work="f8",  # the weight of all tasks so far
     open="f8",
-    held="f8",  # kept for waiting tasks, during one pass along the queue
     capacity="f8",
 )
 
@@ -65,19 +76,36 @@ class Prices(NamedTuple):
     typical_hiring_fee: float
 
 
+class Columns:
+    """A `view` of each column that is used for every task."""
+
+    def __init__(self, rows: Records) -> None:
+        views: dict[str, Any] = {name: view(rows[name]) for name in WORKER.names or ()}
+        self.room, self.capacity, self.open = views["room"], views["capacity"], views["open"]
+        self.load, self.work, self.mark = views["load"], views["work"], views["mark"]
+        self.on_staff, self.away, self.leaving = views["on_staff"], views["away"], views["leaving"]
+
+
 class Workers:
     def __init__(self) -> None:
         self.ids = Numbering()
         self.skills = Numbering()
         self.profiles: dict[int, Profile] = {}
         self.rows: Records = np.zeros(8, WORKER)
+        self.columns = Columns(self.rows)
+        self.sets = Availability(self)
         self.holders = Ragged()
         self.peak = np.zeros(1)
+        self._peak = view(self.peak)
         self.payroll = 0
         self.staff = 0
         self.with_fees = 0
         self.with_capacity = 0
         self.away = 0
+        self.leaving: set[int] = set()
+        self.load_is_open = False
+        """Whether each load is to follow the open work."""
+        self._index: Index | None = None
         self._skills_of = Ragged()
         self._prices: Prices | None = None
         self._packed: bytes | None = None
@@ -87,7 +115,9 @@ class Workers:
 
     @property
     def index(self) -> Index:
-        return Index(self.rows, self.holders.lists, self._skills_of.lists, self.peak)
+        if self._index is None:
+            self._index = Index(self.rows, self.holders.lists, self._skills_of.lists, self.peak)
+        return self._index
 
     @property
     def prices(self) -> Prices:
@@ -104,7 +134,7 @@ class Workers:
     def put(self, name: str, profile: Profile) -> int:
         """Add the worker, or describe a known one anew. Returns the slot."""
         slot = self.ids.add(name)
-        self.rows = grown(self.rows, room_for(slot + 1))
+        self._reserve(slot + 1)
         former = self._withdraw(slot)
         self._enter(slot, profile)
         self._drop_unheld(former)
@@ -114,6 +144,7 @@ class Workers:
         self.set_staff(slot, False)
         self.set_away(slot, False)
         self._drop_unheld(self._withdraw(slot))
+        self.set_room(slot, 0.0)
         self.rows[slot] = np.zeros((), WORKER)
         self.ids.remove(slot)
 
@@ -121,8 +152,7 @@ class Workers:
         if self.rows["on_staff"][slot] != on_staff:
             self.rows["on_staff"][slot] = on_staff
             self.count_staff(slot, 1 if on_staff else -1)
-            self.rows["leaving"][slot] = False
-            self._refresh(slot)
+            self.set_leaving(slot, False)
 
     def count_staff(self, slot: int, change: int) -> None:
         """Follow a hire (1) or fire (-1) that a kernel has made."""
@@ -132,10 +162,12 @@ class Workers:
     def set_away(self, slot: int, away: bool) -> None:
         self.away += away - bool(self.rows["away"][slot])
         self.rows["away"][slot] = away
+        self.sets.presence_changed()
         self._refresh(slot)
 
     def set_leaving(self, slot: int, leaving: bool) -> None:
         self.rows["leaving"][slot] = leaving
+        (self.leaving.add if leaving else self.leaving.discard)(slot)
         self._refresh(slot)
 
     def set_pinned(self, slot: int, pinned: bool) -> None:
@@ -144,20 +176,48 @@ class Workers:
 
     def occupy(self, slot: int, weight: int) -> None:
         """Add open work, or free it with a negative weight."""
-        row = self.rows[slot]
-        row["open"] += weight
-        row["room"] = -1.0 if row["away"] or row["leaving"] else row["capacity"] - row["open"] - row["held"]
+        columns = self.columns
+        in_hand = columns.open[slot] = columns.open[slot] + weight
+        if self.load_is_open:
+            columns.load[slot] = in_hand / MILLION
+        self.set_room(
+            slot, -1.0 if columns.away[slot] or columns.leaving[slot] else columns.capacity[slot] - in_hand
+        )
 
-    def hold(self, slot: int, weight: int | None) -> None:
-        """Keep room for a waiting task; None gives all of it back."""
-        self.rows["held"][slot] = 0 if weight is None else self.rows["held"][slot] + weight
-        self.occupy(slot, 0)
+    def add_work(self, slot: int, weight: int) -> None:
+        """Count a task towards the worker's load, or take one back. It comes before `occupy`."""
+        columns = self.columns
+        work = columns.work[slot] + weight
+        load = (
+            (columns.open[slot] + weight) / MILLION
+            if self.load_is_open
+            else columns.load[slot] + weight / MILLION
+        )
+        if weight < 0:
+            work, load = max(work, 0.0), columns.load[slot] if self.load_is_open else max(load, 0.0)
+        columns.work[slot], columns.load[slot] = work, load
+        if load > self._peak[0]:
+            self._peak[0] = load
 
-    def fork(self) -> "Workers":
-        """A copy with its own loads, open work and roster. Profiles and the index are shared."""
-        fork = copy.copy(self)
-        fork.rows, fork.peak = self.rows.copy(), self.peak.copy()
-        return fork
+    def set_room(self, slot: int, room: float) -> None:
+        """It stands until the next `occupy`."""
+        rooms, free = self.columns.room, self.sets.free
+        before, rooms[slot] = rooms[slot], room
+        for weight in free:
+            if (before >= weight) is not (room >= weight):
+                free[weight] ^= 1 << slot
+
+    def save(self) -> Callable[[], None]:
+        """Returns what puts back the present loads, open work and roster, if no profile changes meanwhile."""
+        rows, peak, leaving = self.rows.copy(), self.peak.copy(), self.leaving.copy()
+        payroll, staff = self.payroll, self.staff
+
+        def put_back() -> None:
+            self.rows[:], self.peak[:], self.leaving = rows, peak, leaving
+            self.payroll, self.staff, self._prices = payroll, staff, None
+            self.sets.free.clear()
+
+        return put_back
 
     def dump(self) -> dict[str, Any]:
         if self._packed is None:
@@ -172,7 +232,7 @@ class Workers:
         shape = tuple[list[str], list[str], list[Profile | None]]
         names, skills, profiles = msgspec.msgpack.decode(dumped["profiles"], type=shape)
         workers.ids, workers.skills = Numbering(names), Numbering(skills)
-        workers.rows = grown(workers.rows, room_for(len(names)))
+        workers._reserve(len(names))
         load_array(workers.rows[: len(names)][list(_STORED)], dumped["rows"])
         workers.peak[0] = dumped["peak"]
         loads = np.concatenate([workers.rows["load"], workers.rows["work"], workers.peak])
@@ -183,11 +243,18 @@ class Workers:
                 require(_is_sound(profile), "a profile is out of range")
                 workers._enter(slot, profile)
                 workers.away += bool(workers.rows["away"][slot])
+        workers.leaving = set(np.flatnonzero(workers.rows["leaving"] & workers.rows["on_staff"]).tolist())
         workers.holders.reserve(len(skills))
+        workers._index = None
         require(
             all(len(workers.holders[skill]) for skill in workers.skills.numbers.values()), "an unheld skill"
         )
         return workers
+
+    def _reserve(self, count: int) -> None:
+        if count > len(self.rows):
+            self.rows = grown(self.rows, room_for(count))
+            self.columns = Columns(self.rows)
 
     def _enter(self, slot: int, profile: Profile) -> None:
         self.profiles[slot] = profile
@@ -226,7 +293,8 @@ class Workers:
         self.with_capacity += change * (profile.capacity is not None)
         if self.rows["on_staff"][slot]:
             self.count_staff(slot, change)
-        self._prices = self._packed = None
+        self._prices = self._packed = self._index = None
+        self.sets.profiles_changed()
 
     def _refresh(self, slot: int) -> None:
         row = self.rows[slot]

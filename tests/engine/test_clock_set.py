@@ -120,7 +120,9 @@ def test_a_rebuilt_pool_has_the_same_timers(events):
     running = desk()
     again = rebuilt(running, events)
     assert again.clocks() == running.clocks()
-    ends = [{name: t.ends for name, t in e._pools["default"].tickets.live.items()} for e in (again, running)]
+    ends = [
+        {name: t.opened for name, t in e._pools["default"].tickets.live.items()} for e in (again, running)
+    ]
     assert ends[0] == ends[1]
 
 

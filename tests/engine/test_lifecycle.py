@@ -139,7 +139,7 @@ def test_the_refund_is_the_fee_that_was_paid():
         event("task_declined", "t", worker="w"),
     ]
     outputs = decide(events, staffing="always-outsource")
-    assert (total(outputs), outputs[-1].status, outputs[-1].uncovered) == (0, "unassignable", ["a"])
+    assert (total(outputs), outputs[-1].status, outputs[-1].uncovered) == (0, "waiting", ["a"])
 
 
 def test_a_member_who_has_the_skill_takes_it_over_for_nothing():

@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from musterd.engine import Engine, timing
+from musterd.engine import Engine, step
 from musterd_schemas import limits
 from musterd_schemas.outputs import Refusal
 from tests.engine.busy_stream import busy_stream
@@ -56,7 +56,7 @@ def test_a_refused_event_with_a_wrong_year_changes_nothing_and_rings_no_timer(re
     running = desk()
     with monkeypatch.context() as patch:
         # Undoing a year of timers for each event would make a flood of them dear.
-        patch.delattr(timing, "ring_alarms")
+        patch.delattr(step, "ring_timers")
         assert refusal_code(running, replace(refused, time=NEXT_YEAR)) == code
     (record,) = running.apply([event("task_done", "first", time=at(5))])
     assert (record.task, record.status, record.cost.salary) == ("second", "assigned", 0.694444)

@@ -11,7 +11,7 @@ from musterd.engine import Engine
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
 from musterd_state import snapshot
 from tests.engine.busy_stream import busy_stream
-from tests.markets import POLICIES, as_bytes, engine, event
+from tests.markets import POLICIES, as_bytes, engine
 
 GOLDEN = Path(__file__).parent / "golden"
 EVENTS = busy_stream(1)
@@ -44,7 +44,7 @@ def test_a_restored_engine_goes_on_as_the_first_would(staffing):
 
 
 @pytest.mark.parametrize("staffing", ["adaptive", "tfo", "always-hire"])
-@pytest.mark.parametrize("version", range(1, snapshot.VERSION + 1))
+@pytest.mark.parametrize("version", [1, 2])
 def test_every_released_format_opens_whole(version, staffing):
     """A golden file is `halfway(staffing).snapshot()` of its day, and is never made again.
 
@@ -54,21 +54,9 @@ def test_every_released_format_opens_whole(version, staffing):
     restored = Engine.restore(stored)
     assert summary(restored) == json.loads((GOLDEN / f"v{version}-{staffing}.json").read_text())
     assert restored.apply(EVENTS[HALF:])
-    assert Engine.restore(stored).snapshot() == stored
-    assert stored[8] == version
-
-
-def test_only_a_snapshot_that_names_max_time_ahead_has_format_2():
-    stored = (GOLDEN / "v1-adaptive.snapshot").read_bytes()
-    running = Engine.restore(stored)
-
-    def after(value, scope):
-        running.apply([event("configure", settings={"max_time_ahead": value}, scope=scope)])
-        return running.snapshot()
-
-    assert after("1h", "defaults")[8] == 2
-    assert after("off", "defaults") == stored
-    assert after("1h", "pool")[8] == after("off", "pool")[8] == 2
+    again = Engine.restore(stored).snapshot()
+    assert Engine.restore(again).snapshot() == again
+    assert (stored[8], again == stored) == (version, version == snapshot.VERSION)
 
 
 def test_any_flipped_bit_or_cut_is_noticed():

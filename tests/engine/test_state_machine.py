@@ -17,6 +17,7 @@ from musterd_schemas.quality import Score
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.social import Link
 from musterd_schemas.values import millionths, time_millis
+from musterd_state.states import AT_WORK
 from tests.markets import POLICIES, RULES
 
 START = datetime(2026, 1, 5, tzinfo=UTC)
@@ -243,7 +244,9 @@ class Pool(RuleBasedStateMachine):
         for name, ticket in self.engine._pools["default"].tickets.live.items():
             assert name not in self.done
             weight = self.tasks[name].weight if name in self.tasks else 1
-            in_hand.update({member.worker: weight for member in self.latest[name].team if ticket.open})
+            in_hand.update(
+                {member.worker: weight for member in self.latest[name].team if ticket.state in AT_WORK}
+            )
         for name, worker in self.workers.items():
             assert self.open[name] == in_hand[name]
             assert worker.capacity is None or in_hand[name] <= max(worker.capacity, before.get(name, 0))
@@ -265,7 +268,7 @@ class Pool(RuleBasedStateMachine):
         for task in self.engine.queue("default", 99):
             asked = {*task.skills, *(task.levels or ()), *(task.headcount or ()), *(task.optional or ())}
             held = {name: dict.fromkeys(w.skills, 1) | (w.levels or {}) for name, w in self.workers.items()}
-            barred = {*(task.exclude or ()), *pool.tickets.live[task.id].declined, *leaving, *wanted_ahead}
+            barred = {*(task.exclude or ()), *pool.tickets.live[task.id].barred, *leaving, *wanted_ahead}
             barred |= {member.worker for member in self.latest[task.id].team}
             free = {name for name in held if room[name] >= task.weight and name not in barred}
             can_start = set(task.include or ()) <= free and all(
@@ -281,10 +284,10 @@ class Pool(RuleBasedStateMachine):
         pool = self.engine._pools["default"]
         assert len(pool.tickets.queue) <= MAX_WAITING
         assert (
-            sum(ticket.open for name, ticket in pool.tickets.live.items() if name in self.tasks) <= MAX_OPEN
+            sum(ticket.state in AT_WORK for name, ticket in pool.tickets.live.items() if name in self.tasks)
+            <= MAX_OPEN
         )
-        assert len(pool.tickets._timers) <= 2 * len(pool.tickets.live) + 64
-        assert pool.tickets.short_of.keys() <= pool.tickets.live.keys()
+        assert len(pool.tickets.timers.heap) <= 6 * (MAX_WAITING + MAX_OPEN) + 64
         assert len(pool.workers.ids.names) <= 6
         assert len(pool.workers.skills.names) <= 4
 

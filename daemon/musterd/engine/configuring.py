@@ -4,13 +4,12 @@ from typing import Any
 
 import msgspec
 
-from musterd.engine.assigning import give_up
 from musterd.engine.pool import Pool
-from musterd.engine.timing import checked_time, pay_what_is_owed
+from musterd.engine.queue.turns import reindex_queue, trim_queue
+from musterd.engine.time.clock import checked_time, pay_what_is_owed
 from musterd.staffing import POLICIES
 from musterd_schemas.config import changed
 from musterd_schemas.events import Configure
-from musterd_schemas.outputs import Reason
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION
 
@@ -47,12 +46,11 @@ def reconfigure(pool: Pool, settings: PoolSettings) -> None:
         pool.clock.owed = 0
     pool.adopt(settings)
     pool.cache.clear()
-    pool.tickets.short_of.clear()
     if POLICIES[settings.staffing] is not POLICIES[old.staffing]:
         pool.policy = POLICIES[settings.staffing](workers)
     if settings.load != old.load and "open" in (settings.load, old.load):
         workers.rows["load"] = workers.rows["open"] / MILLION
         workers.peak[0] = workers.rows["load"].max()
-    while len(pool.tickets.queue) > settings.max_waiting:
-        reason = Reason("unstaffed", "queue_full", None, {"max_waiting": settings.max_waiting})
-        give_up(pool, pool.tickets.queue[-1], "refused", [reason])
+    trim_queue(pool)
+    reindex_queue(pool, waive_absent=settings.uncoverable != old.uncoverable)
+    pool.tickets.timers.reset(pool.tickets.live.values())

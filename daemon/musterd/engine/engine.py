@@ -8,15 +8,17 @@ from typing import Any
 import msgspec
 
 from musterd.cover.scratch import Scratch
-from musterd.engine import runs, timing, views, warming
-from musterd.engine.ahead import AheadLimits
-from musterd.engine.assigning import duplicate
+from musterd.engine import views, warming
 from musterd.engine.configuring import reconfigure
-from musterd.engine.dispatch import dispatch, follow_up
+from musterd.engine.evidence import Witness
 from musterd.engine.pool import Pool
-from musterd.engine.rebuilding import Story, restate
-from musterd.engine.scenes import Witness
-from musterd.engine.storing import dump_pools, load_pool
+from musterd.engine.step import ring_timers, settle, step
+from musterd.engine.storage.rebuilding import Story, restate
+from musterd.engine.storage.snapshots import dump_pools, load_pool
+from musterd.engine.tasks import runs
+from musterd.engine.tasks.events import duplicate
+from musterd.engine.time import TIMERS, clock
+from musterd.engine.time.ahead import AheadLimits
 from musterd_schemas import limits
 from musterd_schemas.config import changed
 from musterd_schemas.errors import BadEvent, BadSnapshot
@@ -56,34 +58,35 @@ class Engine:
 
         `timestamps` are those of the events' Kafka records, in milliseconds, and negative where unknown.
         """
-        outputs: list[Any] = [None] * len(events)
-        pending: dict[str, list[int]] = {}  # by pool: the places of plain tasks not yet decided
-        extras, none, witness, one_each = runs.extras, runs.NO_EXTRAS, self._witness, True
-        ahead = AheadLimits(self._settings_of)
+        outputs: list[Any] = []
+        runs_of: dict[str, list[int]] = {}
+        """By pool: where the records of its run belong. Until then, each task's place stands there."""
+        pools, witness, ahead = self._pools, self._witness, AheadLimits(self._settings_of)
+        extras, none = runs.extras, runs.NO_EXTRAS
         for place, event in enumerate(events):
             name = event.pool or DEFAULT_POOL
-            if timestamps is not None and ahead[name] and not self._is_stale(name, event):
-                outputs[place] = ahead.refusal(name, event, timestamps[place], place)
-                if outputs[place]:
-                    continue
-            if type(event) is Task and extras(event) == none and not (witness and witness.wants(event)):
-                if name in pending:
-                    pending[name].append(place)
-                    continue
-                if name in self._pools and self._pools[name].is_plain:
-                    pending[name] = [place]
-                    continue
-            for_all = type(event) is Configure and event.scope == "defaults"
-            for waiting in list(pending) if for_all else [name] if name in pending else ():
-                self._run(self._pools[waiting], events, pending.pop(waiting), outputs)
-            outputs[place], one_each = self._apply_one(name, event, place), False
-            if type(event) is Configure:
-                ahead.clear()
-        for name, places in pending.items():
-            self._run(self._pools[name], events, places, outputs)
-        if one_each:
-            return outputs
-        return [one for output in outputs for one in (output if type(output) is list else (output,))]
+            if type(event) is Tick and (name not in pools or clock.is_stale(pools[name], event)):
+                continue
+            if timestamps and ahead[name] and (late := ahead.refusal(name, event, timestamps[place], place)):
+                outputs.append(late)
+            elif (
+                type(event) is Task
+                and (name in runs_of or (name in pools and pools[name].is_plain))
+                and extras(event) == none
+                and not (witness and witness.wants(event))
+            ):
+                runs_of.setdefault(name, []).append(len(outputs))
+                outputs.append(place)
+            else:
+                for_all = type(event) is Configure and event.scope == "defaults"
+                for each in list(runs_of) if for_all else [name] if name in runs_of else ():
+                    self._run(pools[each], events, runs_of.pop(each), outputs)
+                self._step(name, event, place, outputs)
+                if type(event) is Configure:
+                    ahead.clear()
+        for name, places in runs_of.items():
+            self._run(pools[name], events, places, outputs)
+        return outputs
 
     def snapshot(self) -> bytes:
         return dump_pools(self.settings, self._pools)
@@ -126,7 +129,9 @@ class Engine:
         for name, pool in engine._pools.items():
             if name in stories:
                 restate(
-                    pool, before._pools.get(name) or Pool(name, pool.settings, pool.scratch), stories[name]
+                    pool,
+                    before._pools.get(name) or Pool(name, pool.settings, pool.scratch, TIMERS),
+                    stories[name],
                 )
         return engine
 
@@ -154,12 +159,12 @@ class Engine:
         return views.loads(self._pools[pool])
 
     def queue(self, pool: str, limit: int) -> list[Task]:
-        return [ticket.task for ticket in self._pools[pool].tickets.queue[:limit]]
+        return [ticket.task for ticket in self._pools[pool].tickets.queue.earliest(limit)]
 
     def clocks(self) -> dict[str, int | None]:
         """The pools that want `tick` events, each with its time in milliseconds if it has seen one."""
         clocks = ((name, pool.clock) for name, pool in self._pools.items() if pool.clock.in_use)
-        return {name: clock.now if clock.known else None for name, clock in clocks}
+        return {name: own.now if own.known else None for name, own in clocks}
 
     def clock_steps(self, pool: str) -> int:
         """How far `clock_set` events have moved the pool's clock in all, since this engine was made."""
@@ -168,45 +173,36 @@ class Engine:
     def _settings_of(self, name: str) -> PoolSettings:
         return self._pools[name].settings if name in self._pools else self.settings
 
-    def _is_stale(self, name: str, event: Event) -> bool:
-        """Whether it is a tick to ignore: for no pool, or from before the pool's clock was set back."""
-        return type(event) is Tick and (name not in self._pools or timing.is_stale(self._pools[name], event))
-
     def _run(self, pool: Pool, events: Sequence[Any], places: list[int], outputs: list[Any]) -> None:
         for start in range(0, len(places), runs.LONGEST):
             run = places[start : start + runs.LONGEST]
-            tasks = [events[place] for place in run]
-            if repeats := pool.seen.add_all([task.id for task in tasks]):
-                for at in reversed(repeats):
-                    error, place = duplicate(pool, tasks.pop(at).id), run.pop(at)
-                    outputs[place] = Refusal(place, error.code, error.reason)
+            tasks = [events[outputs[at]] for at in run]
+            for repeat in reversed(pool.seen.add_all([task.id for task in tasks])):
+                error, at = duplicate(pool, tasks.pop(repeat).id), run.pop(repeat)
+                outputs[at] = Refusal(outputs[at], error.code, error.reason)
             records = runs.staff_run(pool, tasks, among_many=len(self._pools) > _FEW_POOLS)
-            for place, record in zip(run, records, strict=True):
-                outputs[place] = record
+            for at, record in zip(run, records, strict=True):
+                outputs[at] = record
 
-    def _apply_one(self, name: str, event: Event, place: int) -> list[Output]:
-        outputs: list[Output] = []
-        touched: list[Pool] = []
-        refusal = None
+    def _step(self, name: str, event: Event, place: int, outputs: list[Any]) -> None:
+        accepted, witness = True, self._witness
         try:
-            if isinstance(event, Configure) and event.scope == "defaults":
-                touched = list(self._pools.values())
-                self._configure_all(event)
-            elif not self._is_stale(name, event):
-                touched = [pool := self._pools.get(name) or self._new_pool(name)]
-                pool.witness = self._witness.see if self._witness else None
-                dispatch(pool, event)
+            if type(event) is Configure and event.scope == "defaults":
+                outputs += self._configure_all(event)
+            else:
+                pool = self._pools.get(name) or self._new_pool(name)
+                pool.witness = witness.see if witness else None
+                step(pool, event)
                 # Only now, so that an event that is refused, or has no effect, leaves no pool behind.
-                if pool.clock.in_use or not isinstance(event, ClockSet):
+                if name not in self._pools and (pool.clock.in_use or type(event) is not ClockSet):
                     self._pools[name] = pool
+                outputs += pool.outbox
+                pool.outbox.clear()
         except BadEvent as error:
-            refusal = Refusal(place, error.code, error.reason)
-        if self._witness:
-            self._witness.conclude(accepted=refusal is None)
-        for pool in touched:
-            outputs += pool.outbox
-            pool.outbox.clear()
-        return [refusal] if refusal else outputs
+            accepted = False
+            outputs.append(Refusal(place, error.code, error.reason))
+        if witness:
+            witness.conclude(accepted)
 
     def _new_pool(self, name: str) -> Pool:
         if len(self._pools) >= limits.POOLS_PER_PARTITION:
@@ -215,15 +211,20 @@ class Engine:
                 f"pool {name!r} would be past the limit of {limits.POOLS_PER_PARTITION:,} pools a partition: "
                 "use an existing pool, or a topic with more partitions",
             )
-        return Pool(name, self.settings, self._scratch)
+        return Pool(name, self.settings, self._scratch, TIMERS)
 
-    def _configure_all(self, event: Configure) -> None:
+    def _configure_all(self, event: Configure) -> list[Assignment]:
         defaults = changed(self.settings, event.settings)
         settings = [
             changed(defaults, pool.overrides) if pool.overrides else defaults for pool in self._pools.values()
         ]
-        self.settings, timeless = defaults, msgspec.structs.replace(event, time=None)
+        self.settings, records = defaults, []
         for pool, own in zip(self._pools.values(), settings, strict=True):
             if own != pool.settings:
+                pool.event = None
                 reconfigure(pool, own)
-                follow_up(pool, timeless)
+                settle(pool)
+                ring_timers(pool, pool.clock.now)
+                records += pool.outbox
+                pool.outbox.clear()
+        return records

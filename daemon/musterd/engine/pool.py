@@ -1,6 +1,6 @@
 """One independent workforce: all its state, and the two things done with it, a kernel's job and a record."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from msgspec import Struct, field
@@ -10,22 +10,34 @@ from musterd.cover.cheapest import GREEDY
 from musterd.cover.draws import pool_key
 from musterd.cover.job import FIRE, OUTSOURCE, Job, Terms
 from musterd.cover.scratch import Scratch
+from musterd.engine import needs
 from musterd.staffing import POLICIES
 from musterd.staffing.reasons import reason
 from musterd.teams import rule
+from musterd.teams.single import one_task
+from musterd_schemas.events import Event, Task
 from musterd_schemas.outputs import Assignment, Cost, Member, Reason, Status
 from musterd_schemas.settings import PoolSettings
-from musterd_schemas.values import MILLION, duration_millis
-from musterd_state.clock import Clock
+from musterd_schemas.values import MILLION, duration_millis, time_millis
+from musterd_state.arrays import view
+from musterd_state.clock import FIRST, LAST, Clock
 from musterd_state.ledger import Ledger
 from musterd_state.links import Links
+from musterd_state.queue import Queue
 from musterd_state.scores import Scores
 from musterd_state.seen import SeenIds
-from musterd_state.tickets import Ticket, Tickets
+from musterd_state.states import AT_WORK
+from musterd_state.ticket import Ticket
+from musterd_state.tickets import Tickets
+from musterd_state.timers import TimerKind, Timers
 from musterd_state.workers import Workers
 
 VERSION = 1
 """Of the published records."""
+
+_NO_SKILLS = one_task([], [])
+_make: Any = tuple.__new__
+"""Makes a named tuple in a third of the time."""
 
 
 class Draft(Struct):
@@ -40,21 +52,30 @@ class Draft(Struct):
 
 
 class Pool:
-    def __init__(self, name: str, settings: PoolSettings, scratch: Scratch) -> None:
+    def __init__(
+        self,
+        name: str,
+        settings: PoolSettings,
+        scratch: Scratch,
+        timers: Sequence[TimerKind],
+        workers: Workers | None = None,
+    ) -> None:
         self.name = name
         self.scratch = scratch
         self.overrides: dict[str, Any] = {}
         """The settings that were made for this pool alone."""
-        self.workers = Workers()
+        self.workers = Workers() if workers is None else workers
         self.policy = POLICIES[settings.staffing](self.workers)
         self.ledger = Ledger()
         self.seen = SeenIds()
-        self.tickets = Tickets()
+        self.tickets = self.new_tickets(timers)
         self.links = Links()
         self.scores = Scores()
         self.clock = Clock()
         self.steps = 0
         # Not stored.
+        self.event: Event | None = None
+        """The one in hand."""
         self.draft = Draft()
         self.outbox: list[Assignment] = []
         self.cache: dict[str, Any] = {}
@@ -64,75 +85,119 @@ class Pool:
         """Called before each attempt at a team, for `explain`."""
         self.adopt(settings)
 
+    def new_tickets(self, timers: Sequence[TimerKind]) -> Tickets:
+        queue = Queue(self.workers.sets, needs.key_of, lambda ticket: needs.need_of(ticket, self.settings))
+        return Tickets(self.workers, queue, Timers(timers, self))
+
     def adopt(self, settings: PoolSettings) -> None:
         self.settings = settings
         self.rule = rule(settings.team)
+        self.has_usual_rule = hasattr(self.rule, "form") and not settings.max_team_size
         self.key = pool_key(settings.seed, self.name)
         self.salary_period = (
             0 if settings.salary_period == "task" else duration_millis(settings.salary_period)
         )
         """In milliseconds; 0 where each task is a period."""
+        self.max_time_jump = duration_millis(settings.max_time_jump)
         self.clock.in_use |= settings.need_clock
-        self.keeps_open = settings.keep_open or settings.load == "open"
-        self._has_plain_settings = (
-            hasattr(self.rule, "form")
-            and settings.uncoverable == "partial"
-            and not (settings.max_team_size or self.keeps_open)
+        self.workers.load_is_open = settings.load == "open"
+        self.follow_workers()
+
+    def follow_workers(self) -> None:
+        """Call it after a worker has joined, changed or left."""
+        settings, workers = self.settings, self.workers
+        self.everyone = settings.staffing == "everyone" or (
+            settings.staffing == "auto" and not workers.with_fees
         )
+        """All count as staff and nothing is paid. The roster stays as it is meanwhile."""
+        self.keeps_open = settings.keep_open or settings.load == "open" or bool(workers.with_capacity)
+        self.spares_staff = bool(workers.with_capacity) and not self.everyone
+        """Where capacity is scarce, staff are not tied up for skills that the freelancers bring anyway."""
 
     @property
     def is_plain(self) -> bool:
         """Whether plain tasks can go in runs: nobody can be busy, and nothing waits on the clock."""
-        workers = self.workers
-        return self._has_plain_settings and not (
-            self.clock.in_use or workers.with_capacity or workers.away or self.tickets.live
-        )
-
-    @property
-    def everyone(self) -> bool:
-        """All count as staff and nothing is paid. The roster stays as it is meanwhile."""
-        staffing = self.settings.staffing
-        return staffing == "everyone" or (staffing == "auto" and not self.workers.with_fees)
+        is_timeless = not (self.keeps_open or self.clock.in_use or self.workers.away or self.tickets.live)
+        return is_timeless and self.has_usual_rule and self.settings.uncoverable == "partial"
 
     @property
     def payroll(self) -> int:
         return 0 if self.everyone else self.workers.payroll
 
-    def job(self, tasks: Tasks, widest: int, periods: float, weight: int, load: float, firing: bool) -> Job:
-        """`widest` is the most skills of one task. See `Terms` for the rest."""
-        workers, settings, scratch = self.workers, self.settings, self.scratch
-        scratch.reserve(
-            len(workers.rows), len(workers.skills.names), widest, len(tasks.skill) + len(tasks.start)
+    @property
+    def now(self) -> int:
+        """The clock. Where that has no time, the event's own, or else 0."""
+        if self.clock.known or self.event is None or self.event.time is None:
+            return self.clock.now
+        return time if FIRST <= (time := time_millis(self.event.time)) < LAST else 0
+
+    def opens(self, task: Task) -> bool:
+        """Whether the task stays open until it is done. Otherwise it is over as soon as it has a team."""
+        return self.keeps_open or task.duration is not None
+
+    def is_crowded(self, ticket: Ticket) -> bool:
+        """Whether `max_open` keeps the task from starting."""
+        return (
+            self.tickets.open >= self.settings.max_open
+            and ticket.state not in AT_WORK
+            and self.opens(ticket.task)
         )
+
+    @property
+    def is_full(self) -> bool:
+        """Whether `max_open` keeps every waiting task from starting."""
+        tickets = self.tickets
+        is_at_limit = tickets.open >= self.settings.max_open and self.keeps_open
+        return is_at_limit and tickets.open + len(tickets.queue) == len(tickets.live)
+
+    def dearest_first(self, slots: Sequence[int]) -> list[int]:
+        """By what they cost a task. Of equals, the later comes first."""
+        on_staff, profiles = self.workers.columns.on_staff, self.workers.profiles
+        return sorted(slots, key=lambda slot: 0 if on_staff[slot] else profiles[slot].outsourcing_fee)[::-1]
+
+    def job(
+        self, tasks: Tasks, widest: int, periods: float, weight: int, load: float = 0.0, firing: bool = True
+    ) -> Job:
+        """`widest` is the most skills of one task. See `Terms` for the rest."""
+        workers, settings, scratch, count = self.workers, self.settings, self.scratch, len(tasks.start) - 1
+        scratch.reserve(len(workers.rows), len(workers.skills.names), widest, len(tasks.skill) + count + 1)
         scratch.plan.size[0] = 0
         fairness = float(settings.fairness_percent)
-        terms = Terms(
-            len(tasks.start) - 1,
+        terms = (
+            count,
             self.steps,
             periods,
             float(weight),
             load,
             firing,
-            settings.load != "open",
+            not workers.load_is_open,
             self.tickets.open,
             self.key,
-            len(workers),
-            len(workers.skills),
+            len(workers.ids.numbers),
+            len(workers.skills.numbers),
             *workers.prices,
             GREEDY if settings.cover == "greedy" else settings.cover_steps,
             self.everyone,
             -1.0 if self.policy.binding and not fairness else fairness,
         )
-        return Job(terms, workers.index, tasks, scratch.plan, scratch.found, scratch.problem)
+        parts = (_make(Terms, terms), workers.index, tasks, scratch.plan, scratch.found, scratch.problem)
+        return _make(Job, parts)  # type: ignore[no-any-return]
 
-    def plan(self, job: Job) -> list[tuple[Any, ...]]:
+    def plan(self, job: Job) -> Sequence[tuple[Any, ...]]:
         """Run the policy. Returns its hires and fires, as rows of `MOVE`."""
         self.steps += job.terms.tasks if len(job.tasks.skill) else 0
-        if job.terms.everyone:
-            return []
+        if self.everyone:
+            return ()
         self.policy.plan(job, self.scratch)
-        moves = job.plan.moves[: job.plan.size[0]]
-        return [moves[at].item() for at, kind in enumerate(moves["kind"].tolist()) if kind != OUTSOURCE]
+        sizes, kinds = self.scratch.extra(_plan_views)
+        return [job.plan.moves[at].item() for at in range(sizes[0]) if kinds[at] != OUTSOURCE]
+
+    def idle_step(self, periods: float = 0.0) -> None:
+        """A step without skills to cover, in which the policy can only fire."""
+        for move in self.plan(self.job(_NO_SKILLS, 0, periods, weight=0)):
+            self.workers.rows["on_staff"][move[2]] = False
+            self.enter_move(move)
+        self.draft.salary += int(periods) * self.payroll
 
     def enter_move(self, move: tuple[Any, ...]) -> None:
         """Draft a hire or fire that the kernels have made."""
@@ -166,3 +231,7 @@ class Pool:
 
     def publish_roster(self) -> None:
         self.publish(None, "roster", [], [])
+
+
+def _plan_views(scratch: Scratch) -> tuple[Any, Any]:
+    return view(scratch.plan.size), view(scratch.plan.moves["kind"])

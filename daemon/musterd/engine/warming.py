@@ -1,8 +1,10 @@
 """Compiling ahead of need, by deciding a little for a made-up pool."""
 
+from datetime import datetime
+
 from musterd.staffing import POLICIES
 from musterd.teams import rule
-from musterd_schemas.events import Event, Task, Worker, WorkerLeft
+from musterd_schemas.events import Configure, Event, Task, Tick, Worker, WorkerLeft
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.social import Link
 from musterd_state import kernels
@@ -12,8 +14,11 @@ EXERCISE: tuple[Event, ...] = (
     Link(a="b", b="c"),
     Task(id="plain", skills=["a", "b", "d"]),
     Task(id="weighty", skills=["a", "b", "c"], weight=2),
+    Task(id="detailed", skills=["a", "b"], exclude=["d"]),
     Worker(id="newcomer", skills=["a"]),
     WorkerLeft(id="newcomer"),
+    Configure(settings={"salary_period": "1h"}, time=datetime(2000, 1, 1)),
+    Tick(time=datetime(2000, 1, 2)),
 )
 
 

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import asdict
 
+from musterd.engine.evidence import Candidate, Scene, scene
 from musterd.engine.pool import Pool
-from musterd.engine.scenes import Candidate, Scene, scene
 from musterd.report.wording import amount, sentence
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment, Member
-from musterd_state.tickets import Ticket
+from musterd_state.ticket import Ticket
 
 _NAMED = 5
 
 _CAUSES = {
     "excluded": "excluded by the task",
-    "declined": "declined it, or left",
+    "declined": "declined it",
     "level": "a level below the one asked",
     "away": "away",
     "leaving": "about to be fired by an operator",

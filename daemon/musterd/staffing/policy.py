@@ -7,8 +7,9 @@ import numpy as np
 
 from musterd.cover.job import Job
 from musterd.cover.scratch import Scratch
-from musterd.staffing.rosters import BOOK, REAL, Rosters, worth
+from musterd.staffing.rosters import BOOK, REAL, Rosters, pay_salaries, worth
 from musterd_state.arrays import dump_array, grown, load_array, require
+from musterd_state.kernels import hot_kernel, inner_kernel
 from musterd_state.workers import Workers
 
 
@@ -35,6 +36,11 @@ class Policy:
         for slot in np.flatnonzero(workers.rows["on_staff"]).tolist():
             self.start_afresh(slot)
 
+    @property
+    def keeps_time(self) -> bool:
+        """A policy without notes never fires, so it need not be told that time passes."""
+        return self.notes > 0
+
     def plan(self, job: Job, scratch: Scratch) -> None:
         """Add to `job.plan` the moves that leave each task covered by available staff and freelancers."""
         self._plan(job, self._current(), scratch)
@@ -47,15 +53,13 @@ class Policy:
         rosters.due[slot] = rosters.clock[0] + self._tenure(worker) if worker["on_staff"] else 0
         rosters.notes[slot] = 0
 
-    def elapse(self, periods: float) -> None:
-        rosters = self._current()
-        rosters.books["cost"] += rosters.books["payroll"] * periods
-        rosters.clock[0] += periods
+    def elapse(self, periods: float) -> bool:
+        """Let salary periods pass. Returns whether somebody may now be due."""
+        return _elapse(self._current(), periods)
 
     def is_quiet_for(self, periods: float) -> bool:
         """True only if nobody is due, or falls due, within so many periods."""
-        rosters = self._current()
-        return bool(rosters.books["next_due"].min() > rosters.clock[0] + periods)
+        return _is_quiet_for(self._current(), periods)
 
     def periods_until_due(self) -> float:
         """How long until the next member of any lane falls due."""
@@ -128,3 +132,22 @@ class Policy:
         self._rosters.members[: len(slots), lane] = slots
         self._rosters.books["size"][lane] = len(slots)
         return slots
+
+
+@inner_kernel
+def _next_due(rosters: Rosters) -> float:
+    soonest = math.inf
+    for book in rosters.books:
+        soonest = min(soonest, book.next_due)
+    return soonest
+
+
+@hot_kernel
+def _elapse(rosters: Rosters, periods: float) -> bool:
+    pay_salaries(rosters, periods)
+    return bool(_next_due(rosters) <= rosters.clock[0])
+
+
+@hot_kernel
+def _is_quiet_for(rosters: Rosters, periods: float) -> bool:
+    return bool(_next_due(rosters) > rosters.clock[0] + periods)

@@ -44,8 +44,8 @@ class Progress(NamedTuple):
         return level * min(max(self.people, 1) / demand.people, 1.0)
 
 
-def demands_of(task: Task) -> list[Demand]:
-    """In the task's order and first spelling. A level of 0 asks for nothing, so makes the skill optional."""
+def spellings_of(task: Task) -> dict[str, str]:
+    """The task's skills by their keys, in its order and first spelling."""
     spellings: dict[str, str] = {}
     for skill in (*task.skills, *(task.levels or ()), *(task.headcount or ()), *(task.optional or ())):
         spellings.setdefault(skill_key(skill), skill)
@@ -55,6 +55,12 @@ def demands_of(task: Task) -> list[Demand]:
             f"task {task.id!r} names {len(spellings):,} skills, past the limit of "
             f"{limits.SKILLS_PER_TASK:,} skills a task: split it",
         )
+    return spellings
+
+
+def demands_of(task: Task) -> list[Demand]:
+    """A level of 0 asks for nothing, so makes the skill optional."""
+    spellings = spellings_of(task)
     levels = {skill_key(skill): millionths(level) for skill, level in (task.levels or {}).items()}
     people = {skill_key(skill): count for skill, count in (task.headcount or {}).items()}
     optional = {*map(skill_key, task.optional or ()), *(key for key, level in levels.items() if not level)}

@@ -1,7 +1,6 @@
 """Who could take a skill now, and who could if nobody were busy."""
 
 import collections
-import math
 
 from musterd.cover.candidates import can_take
 from musterd.teams.levels import joined
@@ -21,7 +20,6 @@ SUPPLY = records(
     free="i8",
     best_free="i8",
     best_staff="i8",
-    roomiest="i8",
 )
 
 Supply = collections.namedtuple("Supply", SUPPLY.names or ())  # type: ignore[misc]
@@ -32,18 +30,15 @@ _joined = inner_kernel(joined)
 @hot_kernel
 def survey(pool: Index, supplies: Records, weight: float, profile: int, everyone: bool) -> None:
     for supply in supplies:
-        supply.roomiest, room = -1, -math.inf
         if supply.skill < 0:
             continue
         span = pool.holders.spans[supply.skill]
         for holder in pool.holders.entries[span.start : span.stop]:
             worker, level, counts = pool.workers[holder.id], float(holder.level), holder.level >= supply.floor
-            if worker.mark != FREE or worker.capacity < weight:
+            if worker.mark != FREE or 0 < worker.capacity < weight:
                 continue
             supply.able += counts
             supply.able_level = _joined(profile, supply.able_level, level)
-            if counts and worker.room > room and not worker.away:
-                supply.roomiest, room = holder.id, worker.room
             if can_take(worker, weight):
                 supply.free += counts
                 supply.free_level = _joined(profile, supply.free_level, level)

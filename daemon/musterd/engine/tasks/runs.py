@@ -1,5 +1,6 @@
-"""The fast path: a run of plain tasks of one pool, decided in two kernel calls.
+"""A shortcut of the step for pools in which nobody can be busy: many plain tasks in one job.
 
+There are no timers and no queue then, so only the policy and the team rule are left of each step.
 Records are built a column at a time. A Python loop over them would take longer than the kernels do.
 """
 
@@ -8,14 +9,14 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
-from musterd.engine.lookup import Gap, Lookup, look_up
+from musterd.engine.matching.shortage import shortfall
 from musterd.engine.pool import VERSION, Draft, Pool
-from musterd.engine.verdicts import shortfall
+from musterd.engine.tasks.lookup import Gap, Lookup, look_up
 from musterd.teams.steps import Teams, new_teams
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment, Cost, Member
 from musterd_schemas.values import MILLION, millionths
-from musterd_state.tickets import Ticket
+from musterd_state.ticket import Ticket
 
 LONGEST = 1024
 """Longer runs gain nothing, and would need larger scratch arrays."""
@@ -30,7 +31,7 @@ NO_EXTRAS = extras(Task(id="plain", skills=[]))
 def staff_run(pool: Pool, tasks: Sequence[Task], among_many: bool) -> list[Assignment]:
     """One record for each task. Their ids have been checked. Among many pools, memory comes before time."""
     lookup = look_up(tasks, pool.workers.skills.numbers)
-    job = pool.job(lookup.tasks, lookup.widest, periods=1.0, weight=MILLION, load=1.0, firing=True)
+    job = pool.job(lookup.tasks, lookup.widest, periods=1.0, weight=MILLION, load=1.0)
     moves = pool.plan(job)
     formed = pool.scratch.extra(new_teams)
     pool.rule.form(job, formed)
@@ -88,7 +89,7 @@ def _cut(items: list[Any], stops: list[int]) -> list[list[Any]]:
     return [items[start:stop] for start, stop in zip([0, *stops], stops, strict=False)]
 
 
-def _add_moves(pool: Pool, records: list[Assignment], moves: list[tuple[Any, ...]]) -> None:
+def _add_moves(pool: Pool, records: list[Assignment], moves: Sequence[tuple[Any, ...]]) -> None:
     """Enter hires, fires and salaries. The records, one a step, come with the salary from before the run."""
     ledger = pool.ledger
     ledger.salary += _published(pool.payroll) * len(records)

@@ -1,23 +1,27 @@
-"""Forming the team of one task, whatever it asks for.
+"""Forming the team of a detailed attempt.
 
 A round is a step of the policy and of the team rule, and finds one more person for each skill that wants one.
 Only headcounts and levels that add up take more than one round.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from musterd.cover.candidates import Tasks
-from musterd.engine.attempt import Attempt
 from musterd.engine.pool import Pool
 from musterd.teams.choice import Context, form_by
 from musterd.teams.demands import Demand, progress
-from musterd.teams.steps import new_teams
+from musterd.teams.single import Single, one_task
 from musterd_schemas import limits
+
+if TYPE_CHECKING:
+    from musterd.engine.matching.detailed import DetailedAttempt
 
 _ROUNDS = 10 * limits.HEADCOUNT
 
 
-def form_team(attempt: Attempt) -> dict[str, float] | None:
+def form_team(attempt: "DetailedAttempt") -> dict[str, float] | None:
     """Add to `attempt.team`. Returns the team rule's figures, if it has any."""
     pool, given = attempt.pool, len(attempt.team)
     if not attempt.demands:
@@ -35,50 +39,40 @@ def form_team(attempt: Attempt) -> dict[str, float] | None:
         periods, rounds = 0.0, rounds + 1
         if len(attempt.team) == size or (attempt.cap and len(attempt.team) > 4 * attempt.cap):
             break
-    # Where capacity is scarce, staff are not tied up for skills that the freelancers bring anyway.
-    may_spare_staff = pool.workers.with_capacity and not pool.everyone
-    if (rounds > 1 or may_spare_staff) and hasattr(pool.rule, "form"):
+    if (rounds > 1 or pool.spares_staff) and hasattr(pool.rule, "form"):
         _drop_redundant(attempt, given, attempt.demands)
     if attempt.cap and _keep_within_cap(attempt, given):
         return None
     return figures
 
 
-def idle_step(pool: Pool, periods: float = 0.0) -> None:
-    """A step without skills to cover, in which the policy can only fire."""
-    for move in pool.plan(pool.job(_one_task(pool, []), 0, periods, weight=0, load=0.0, firing=True)):
-        pool.workers.rows["on_staff"][move[2]] = False
-        pool.enter_move(move)
-    pool.draft.salary += int(periods) * pool.payroll
-
-
 def _round(
-    attempt: Attempt, asks: list[tuple[Demand, int]], periods: float, firing: bool
+    attempt: "DetailedAttempt", asks: list[tuple[Demand, int]], periods: float, firing: bool
 ) -> dict[str, float] | None:
     pool = attempt.pool
-    job = pool.job(_one_task(pool, asks), len(asks), periods, attempt.weight, load=0.0, firing=firing)
+    job = pool.job(_one_task(pool, asks), len(asks), periods, attempt.weight, firing=firing)
     # The policy never sees an optional skill, so none causes a hire or a fee.
     required = [ask for ask in asks if not ask[0].optional]
     moves = pool.plan(job if len(required) == len(asks) else job._replace(tasks=_one_task(pool, required)))
-    teams, figures = pool.scratch.extra(new_teams), None
+    single, figures = pool.scratch.extra(Single), None
     if hasattr(pool.rule, "form"):
-        pool.rule.form(job, teams)
+        pool.rule.form(job, single.teams)
     else:
-        figures = form_by(pool.rule.choose, _context(attempt, asks), job, teams).figures
+        figures = form_by(pool.rule.choose, _context(attempt, asks), job, single.teams).figures
     for move in moves:
         pool.enter_move(move)
-    for slot in teams.members["slot"][: teams.stops[0]].tolist():
+    for slot in single.team():
         attempt.add(slot)
     return figures
 
 
 def _one_task(pool: Pool, asks: list[tuple[Demand, int]]) -> Tasks:
-    skills = [pool.workers.skills.numbers[demand.key] for demand, _ in asks]
-    levels = [level for _, level in asks]
-    return Tasks(np.array([0, len(asks)], np.int32), np.array(skills, np.int32), np.array(levels, np.int32))
+    return one_task(
+        [pool.workers.skills.numbers[demand.key] for demand, _ in asks], [level for _, level in asks]
+    )
 
 
-def _context(attempt: Attempt, asks: list[tuple[Demand, int]]) -> Context:
+def _context(attempt: "DetailedAttempt", asks: list[tuple[Demand, int]]) -> Context:
     pool = attempt.pool
     return Context(
         task=attempt.ticket.task,
@@ -95,24 +89,20 @@ def _context(attempt: Attempt, asks: list[tuple[Demand, int]]) -> Context:
     )
 
 
-def _drop_redundant(attempt: Attempt, given: int, demands: list[Demand]) -> None:
+def _drop_redundant(attempt: "DetailedAttempt", given: int, demands: list[Demand]) -> None:
     """Drop those without whom the demands are met as well, the dearest first. The first `given` stay."""
 
     def shares(levels: list[dict[str, int]], among: list[Demand]) -> list[float]:
         return [progress(demand, levels, attempt.profile).share(demand) for demand in among]
 
-    rows = attempt.pool.workers.rows
-    fees = {
-        slot: 0 if rows["on_staff"][slot] else rows["outsourcing_fee"][slot] for slot in attempt.team[given:]
-    }
-    for slot in sorted(fees, key=fees.__getitem__)[::-1]:
+    for slot in attempt.pool.dearest_first(attempt.team[given:]):
         place = attempt.team.index(slot)
         held = [demand for demand in demands if demand.key in attempt.levels[place]]
         if shares(attempt.levels[:place] + attempt.levels[place + 1 :], held) == shares(attempt.levels, held):
             del attempt.team[place], attempt.levels[place]
 
 
-def _keep_within_cap(attempt: Attempt, given: int) -> bool:
+def _keep_within_cap(attempt: "DetailedAttempt", given: int) -> bool:
     """Fall back on the climbed team if the rounds gave one too large, or a worse one. True if it changed."""
     required, before = [demand for demand in attempt.demands if not demand.optional], list(attempt.team)
     if len(attempt.team) > attempt.cap:

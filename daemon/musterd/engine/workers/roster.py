@@ -3,7 +3,7 @@
 from musterd.engine.pool import Pool
 from musterd.teams.fairness import level_with_peers
 from musterd_schemas.errors import BadEvent
-from musterd_schemas.events import Fire, Hire, Pin
+from musterd_schemas.events import Fire, Hire, Pin, WorkerAway, WorkerBack, WorkerLeft
 from musterd_schemas.outputs import Reason
 from musterd_schemas.values import MILLION
 
@@ -15,6 +15,10 @@ def slot_of(pool: Pool, name: str) -> int:
             f"pool {pool.name!r} knows no worker {name!r}: send the worker first, or check the id",
         )
     return pool.workers.ids.numbers[name]
+
+
+def check_known(pool: Pool, event: Pin | WorkerAway | WorkerBack | WorkerLeft) -> None:
+    slot_of(pool, event.id)
 
 
 def check_move(pool: Pool, event: Hire | Fire) -> None:
@@ -39,7 +43,6 @@ def fire(pool: Pool, event: Fire) -> None:
     slot = slot_of(pool, event.id)
     if pool.workers.rows["on_staff"][slot]:
         pool.workers.set_leaving(slot, True)
-        dismiss_if_leaving(pool, slot)
 
 
 def pin(pool: Pool, event: Pin) -> None:
@@ -74,11 +77,11 @@ def take_off_staff(pool: Pool, slot: int, code: str) -> None:
     pool.publish_roster()
 
 
-def dismiss_if_leaving(pool: Pool, slot: int) -> None:
-    """Nobody is fired in the middle of a task."""
-    row = pool.workers.rows[slot]
-    if row["leaving"] and not row["open"]:
-        take_off_staff(pool, slot, "operator")
+def dismiss_leavers(pool: Pool) -> None:
+    """Those whom an operator has fired go when their work is done."""
+    for slot in sorted(pool.workers.leaving):
+        if not pool.workers.columns.open[slot]:
+            take_off_staff(pool, slot, "operator")
 
 
 def level(pool: Pool, slot: int, among_staff: bool) -> None:

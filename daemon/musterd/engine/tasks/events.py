@@ -1,20 +1,39 @@
 """What happens to a task: it arrives, is declined, is done or is cancelled."""
 
-from musterd.engine.assigning import admit, close, duplicate, publish, withdraw
+from musterd.engine.needs import size_cap
 from musterd.engine.pool import Pool
-from musterd.engine.roster import slot_of
-from musterd.engine.waiting import take_turns
-from musterd.teams.demands import demands_of
+from musterd.engine.queue.turns import take_turn
+from musterd.engine.tasks.assignments import call_off, end, withdraw
+from musterd.engine.workers.roster import slot_of
+from musterd.teams.demands import spellings_of
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Task, TaskCancelled, TaskDeclined, TaskDone
-from musterd_schemas.outputs import Reason
-from musterd_schemas.values import MILLION, duration_millis
-from musterd_state.tickets import RECALLED, Ticket
+from musterd_schemas.values import duration_millis, millionths, time_millis
+from musterd_state.states import AT_WORK, OPEN, WAITING
+from musterd_state.ticket import Ticket
+from musterd_state.tickets import RECALLED
 
 
-def arrive(pool: Pool, task: Task) -> None:
+def arrive(pool: Pool, task: Task) -> bool:
     admit(pool, task.id)
-    take_turns(pool, pool.tickets.issue(task))
+    return take_turn(pool, pool.tickets.issue(task))
+
+
+def admit(pool: Pool, name: str) -> None:
+    """Take a new task's id, or refuse it as a duplicate."""
+    if name in pool.tickets.live or not pool.seen.add(name):
+        raise duplicate(pool, name)
+
+
+def duplicate(pool: Pool, name: str) -> BadEvent:
+    return BadEvent(
+        "duplicate",
+        f"task {name!r} is a duplicate: pool {pool.name!r} has seen that id; give each task its own",
+    )
+
+
+def is_timed(task: Task) -> bool:
+    return not (task.duration is None and task.deadline is None)
 
 
 def will_arrive(pool: Pool, task: Task, until: int) -> bool:
@@ -43,25 +62,27 @@ def will_finish(pool: Pool, event: TaskDone, until: int) -> bool:
     return True
 
 
-def end(pool: Pool, ticket: Ticket) -> None:
-    if ticket.waiting:
-        _call_off(pool, ticket, "ended_while_waiting")
-    else:
-        close(pool, ticket)
-
-
 def cancel(pool: Pool, event: TaskCancelled) -> None:
-    _call_off(pool, _found(pool, event.id, pool.tickets.find(event.id)), "cancelled")
+    call_off(pool, _found(pool, event.id, pool.tickets.find(event.id)), "cancelled")
 
 
 def will_cancel(pool: Pool, event: TaskCancelled, until: int) -> bool:
-    return not _may_change(pool, _found(pool, event.id, _outlasting(pool, event.id, until)), until)
+    ticket = _found(pool, event.id, _outlasting(pool, event.id, until))
+    task = ticket.task
+    if ticket.state == WAITING and not ticket.team and pool.clock.known and pool.opens(task):
+        # Even if it starts now, it is still there to be cancelled.
+        outlasts = task.duration is None or pool.clock.now + duration_millis(task.duration) > until
+        if outlasts and (task.deadline is None or time_millis(task.deadline) > until):
+            return True
+    return not _may_change(pool, ticket, until)
 
 
 def decline(pool: Pool, event: TaskDeclined) -> None:
     ticket = _found(pool, event.id, pool.tickets.find(event.id))
     _check_member(event, ticket)
-    replace(pool, ticket, event.worker, "declined")
+    withdraw(pool, ticket, event.worker, "declined")
+    ticket.declines += ((event.worker, pool.now),)
+    take_turn(pool, ticket)
 
 
 def will_decline(pool: Pool, event: TaskDeclined, until: int) -> bool:
@@ -72,43 +93,29 @@ def will_decline(pool: Pool, event: TaskDeclined, until: int) -> bool:
     return True
 
 
-def replace(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
-    """Cover one member's skills without them, as a revision."""
-    refund = ticket.paid[[member.worker for member in ticket.team].index(worker)]
-    if not ticket.number:
-        ticket.number = pool.tickets.issue(ticket.task).number
-    withdraw(pool, ticket, worker)
-    pool.tickets.set_state(ticket, open=ticket.open and bool(ticket.team), waiting=False)
-    pool.draft.reasons.append(Reason("revise", code, worker, {"refund": refund / MILLION}))
-    take_turns(pool, ticket)
-
-
-def _call_off(pool: Pool, ticket: Ticket, code: str) -> None:
-    """Fees that were paid stay paid."""
-    close(pool, ticket)
-    pool.draft.reasons.append(Reason("unstaffed", code, None, {"freed": len(ticket.team)}))
-    ticket.team, ticket.paid = [], []
-    publish(pool, ticket, "cancelled", [])
-
-
 def check_task(pool: Pool, task: Task) -> None:
-    keys = {demand.key for demand in demands_of(task)}
+    if task.levels or task.headcount or task.optional:
+        spellings_of(task)
     if task.duration is not None:
         try:
             duration_millis(task.duration)
         except ValueError as error:
             raise BadEvent("invalid", f"task {task.id!r}, `duration`: {error}") from None
-    included, excluded = dict.fromkeys(task.include or ()), set(task.exclude or ())
-    caps = [cap for cap in (task.max_team_size, pool.settings.max_team_size) if cap]
-    if caps and len(included) > min(caps):
-        raise _impossible(task, f"{len(included)} workers, but `max_team_size` is {min(caps)}: raise that")
+    if task.include:
+        _check_included(pool, task, dict.fromkeys(task.include))
+
+
+def _check_included(pool: Pool, task: Task, included: dict[str, None]) -> None:
+    keys, excluded, cap = spellings_of(task).keys(), set(task.exclude or ()), size_cap(task, pool.settings)
+    if 0 < cap < len(included):
+        raise _impossible(task, f"{len(included)} workers, but `max_team_size` is {cap}: raise that")
     for name in included:
         profile = pool.workers.profiles[slot_of(pool, name)]
         if name in excluded:
             raise _impossible(task, f"{name!r} and excludes them too: drop one of the two")
         if keys.isdisjoint(profile.skills):
             raise _impossible(task, f"{name!r}, who has none of its skills: add a skill of theirs to it")
-        if profile.capacity is not None and profile.capacity < round(task.weight * MILLION):
+        if profile.capacity and profile.capacity < millionths(task.weight):
             raise _impossible(task, f"{name!r}, whose capacity is below its weight: lower the weight")
 
 
@@ -143,16 +150,23 @@ def _check_member(event: TaskDeclined, ticket: Ticket) -> None:
 def _outlasting(pool: Pool, name: str, until: int) -> Ticket | None:
     """The task's ticket, unless its duration is sure to have ended by then."""
     ticket = pool.tickets.find(name)
-    has_ended = ticket and ticket.ends is not None and pool.clock.known and ticket.ends <= until
-    return None if has_ended else ticket
+    return None if ticket and pool.clock.known and _ends_by(ticket, until) else ticket
+
+
+def _ends_by(ticket: Ticket, until: int) -> bool:
+    duration = ticket.task.duration
+    return (
+        ticket.state in AT_WORK
+        and duration is not None
+        and ticket.opened + duration_millis(duration) <= until
+    )
 
 
 def _may_change(pool: Pool, ticket: Ticket, until: int) -> bool:
     """Whether timers could staff the ticket, end it, or push it out of those recalled by then."""
-    if ticket.open and not ticket.waiting:
-        return ticket.ends is not None and ticket.ends <= until
-    alarm = pool.tickets.next_alarm()
-    return alarm is not None and alarm[0] <= until
+    if ticket.state == OPEN:
+        return _ends_by(ticket, until)
+    return not pool.clock.known or pool.tickets.timers.first(until) is not None
 
 
 def _found(pool: Pool, name: str, ticket: Ticket | None) -> Ticket:

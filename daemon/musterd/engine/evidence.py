@@ -8,7 +8,7 @@ from musterd.teams.levels import PROFILES
 from musterd_schemas.events import Task
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION
-from musterd_state.tickets import Ticket
+from musterd_state.ticket import Ticket
 
 Obstacle = Literal["excluded", "declined", "level", "away", "leaving", "full", "held"]
 
@@ -62,7 +62,7 @@ def _candidate(pool: Pool, ticket: Ticket, slot: int, skills: frozenset[str]) ->
     row, name = pool.workers.rows[slot], pool.workers.ids.names[slot]
     obstacles: dict[Obstacle, bool] = {
         "excluded": name in (ticket.task.exclude or ()),
-        "declined": name in ticket.declined,
+        "declined": name in ticket.barred,
         "level": not skills,
         "away": row["away"],
         "leaving": row["leaving"],

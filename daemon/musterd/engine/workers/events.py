@@ -1,14 +1,16 @@
 """Workers join, change, go away, come back and leave."""
 
-from musterd.engine.lifecycle import replace
+from msgspec.structs import replace
+
 from musterd.engine.pool import Pool
-from musterd.engine.roster import level, put_on_staff, set_pinned, slot_of, take_off_staff
+from musterd.engine.queue.turns import take_turn
+from musterd.engine.tasks.assignments import withdraw
+from musterd.engine.workers.roster import level, put_on_staff, set_pinned, slot_of, take_off_staff
 from musterd_schemas import limits
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Worker, WorkerAway, WorkerBack, WorkerLeft
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION, millionths, skill_key
-from musterd_state.tickets import turn
 from musterd_state.workers import Profile
 
 
@@ -41,6 +43,7 @@ def join(pool: Pool, event: Worker) -> None:
     is_new = slot is None
     if slot is None or workers.profiles[slot] != profile:
         slot = workers.put(event.id, profile)
+        pool.follow_workers()
         pool.policy.start_afresh(slot)
     if is_new:
         level(pool, slot, among_staff=False)
@@ -55,12 +58,17 @@ def leave(pool: Pool, event: WorkerLeft) -> None:
     workers, slot = pool.workers, slot_of(pool, event.id)
     workers.set_away(slot, True)
     workers.set_leaving(slot, False)
-    live = pool.tickets.live.values() if workers.rows["open"][slot] else ()
-    for ticket in sorted((t for t in live if any(m.worker == event.id for m in t.team)), key=turn):
-        replace(pool, ticket, event.id, "left")
+    if in_hand := pool.tickets.in_hand[event.id]:
+        # Without skills, they are not somebody whom their tasks could wait for.
+        workers.put(event.id, replace(workers.profiles[slot], skills=(), levels=()))
+        for ticket in sorted(in_hand.values(), key=lambda ticket: ticket.turn):
+            withdraw(pool, ticket, event.id, "left")
+            take_turn(pool, ticket)
+    del pool.tickets.in_hand[event.id]
     if workers.rows["on_staff"][slot]:
         take_off_staff(pool, slot, "left")
     workers.remove(slot)
+    pool.follow_workers()
     pool.policy.start_afresh(slot)
     pool.links.forget(event.id)
     pool.scores.forget(event.id)

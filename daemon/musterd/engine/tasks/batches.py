@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 
-from musterd.engine.assigning import admit, assign_team, opens
 from musterd.engine.pool import Pool
-from musterd.engine.waiting import places_held
+from musterd.engine.queue.holds import Holds
+from musterd.engine.tasks.assignments import assign
+from musterd.engine.tasks.events import admit
 from musterd.planning.grouping import Person
 from musterd.planning.grouping.answer import Answer, answer
 from musterd_schemas import limits
@@ -13,8 +14,9 @@ from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Task
 from musterd_schemas.grouping import TEAMS_PER_BATCH, Batch
-from musterd_schemas.outputs import Reason, Status
+from musterd_schemas.outputs import Assignment, Reason, Status
 from musterd_schemas.values import MILLION, duration_millis, skill_key
+from musterd_state.workers import FREE, KEPT
 
 _IMPOSSIBLE = ("no_holder", "disconnected", "max_diameter", "size_cap")
 """With these a project is `unassignable`. With any other reason it is `refused`, and may be sent again."""
@@ -24,7 +26,8 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
     """Raises BadEvent before any change."""
     for project in batch.tasks:
         _check_unused(pool, batch, _name(batch, project.id, 1))
-    with places_held(pool):
+    with Holds(pool) as holds:
+        holds.ahead_of(None)
         people = _people(pool, batch)
     plan = answer(people, batch.tasks, pool.links, pool.settings)
     tasks = _tasks(pool, batch, plan)
@@ -34,7 +37,7 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
     slots = pool.workers.ids.numbers
     for task, staffed in zip(tasks, plan.teams, strict=True):
         admit(pool, task.id)
-        record = assign_team(pool, task, {slots[seat.worker]: seat.skills for seat in staffed.team})
+        record = _assign_team(pool, task, [(slots[seat.worker], seat.skills) for seat in staffed.team])
         record.figures = {"profit": staffed.profit, **figures}
     projects = {project.id: project for project in batch.tasks}
     for unstaffed in plan.unstaffed:
@@ -43,6 +46,14 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
         pool.draft.reasons.append(Reason("unstaffed", unstaffed.code, None, {"profit": project.profit}))
         status: Status = "unassignable" if unstaffed.code in _IMPOSSIBLE else "refused"
         pool.publish(name, status, [], unstaffed.skills or list(project.skills)).figures = figures
+
+
+def _assign_team(pool: Pool, task: Task, seats: list[tuple[int, list[str]]]) -> Assignment:
+    marks, slots = pool.workers.rows["mark"], [slot for slot, _ in seats]
+    marks[slots] = KEPT  # so that the policy does not fire them
+    pool.idle_step(periods=float(not pool.salary_period))
+    marks[slots] = FREE
+    return assign(pool, pool.tickets.issue(task), seats, [], is_whole=True)
 
 
 def _name(batch: Batch, project: str, number: int) -> str:
@@ -106,7 +117,7 @@ def _tasks(pool: Pool, batch: Batch, plan: Answer) -> list[Task]:
         numbers[project.id] += 1
         _check_unused(pool, batch, name := _name(batch, project.id, numbers[project.id]))
         tasks.append(Task(id=name, skills=project.skills, duration=project.duration))
-    opened = sum(opens(pool, task) for task in tasks)
+    opened = sum(pool.opens(task) for task in tasks)
     if opened and pool.tickets.open + opened > pool.settings.max_open:
         raise BadEvent(
             "limit",

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from musterd.engine.assigning import opens
 from musterd.engine.pool import Pool
-from musterd.engine.storing import recount_open_work
+from musterd.engine.queue.turns import reindex_queue
 from musterd.staffing import POLICIES
 from musterd_schemas.events import Event, Task, TaskCancelled, TaskDone
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key, time_millis
-from musterd_state.tickets import Ticket, Tickets
+from musterd_state.states import AT_WORK, OPEN, QUEUED, SERVED, SHORT, WAITING
+from musterd_state.ticket import Ticket
 
 
 class Story:
@@ -46,7 +46,6 @@ def restate(pool: Pool, before: Pool, story: Story) -> None:
     tickets, work = _follow_tickets(pool, before, story)
     _restate_loads(pool, before, work)
     _restate_tickets(pool, before, tickets, story)
-    recount_open_work(pool)
     pool.policy = POLICIES[pool.settings.staffing](pool.workers)
 
 
@@ -84,7 +83,8 @@ def _follow_tickets(
         for reason in record.reasons or ():
             if reason.action == "revise" and reason.worker:
                 work[reason.worker] = work.get(reason.worker, 0) - ticket.weight
-                ticket.declined += (reason.worker,)
+                if reason.code == "declined":
+                    ticket.declines += ((reason.worker, pool.clock.now),)
         for member in record.team:
             if member.worker not in paid:
                 work[member.worker] = work.get(member.worker, 0) + ticket.weight
@@ -116,43 +116,46 @@ def _restate_loads(pool: Pool, before: Pool, work: dict[str, int]) -> None:
 def _restate_tickets(
     pool: Pool, before: Pool, latest: dict[str, tuple[Ticket, Assignment]], story: Story
 ) -> None:
-    ended = story.ended
-    replayed, pool.tickets = pool.tickets, Tickets()
-    pool.tickets.issued = before.tickets.issued
-    pool.tickets.recall(item for item in before.tickets.recalled.items() if item[0] not in ended)
+    replayed, tickets, slot_of = (
+        pool.tickets,
+        pool.new_tickets(pool.tickets.timers.kinds),
+        pool.workers.ids.numbers,
+    )
+    for ticket in list(replayed.live.values()):
+        for member in ticket.team if ticket.state in AT_WORK else ():
+            pool.workers.occupy(slot_of[member.worker], -ticket.weight)
+    pool.tickets, tickets.issued = tickets, before.tickets.issued
+    gone = story.ended | latest.keys()
+    tickets.recall_run((t for name, t in before.tickets.recalled.items() if name not in gone), packed=False)
     for name, ticket in (before.tickets.live | {name: entry[0] for name, entry in latest.items()}).items():
-        is_open, waiting = ticket.open, ticket.waiting
+        was_at_work, is_waiting = ticket.state in AT_WORK, ticket.state in QUEUED
+        is_open, twin = was_at_work, replayed.live.get(name)
         if name in latest:
             record = latest[name][1]
-            is_open, waiting = bool(ticket.team) and opens(pool, ticket.task), record.status == "waiting"
-            ticket.lacking = (
-                tuple(map(skill_key, record.uncovered if waiting else ())) if ticket.started else None
-            )
-        if is_open and ticket.task.duration is not None:
-            steps_since = pool.clock_steps - story.clock_steps.get(name, 0)
-            duration = duration_millis(ticket.task.duration)
-            ticket.ends = _end(pool, before, ticket, replayed.live.get(name), duration, steps_since)
-        if name in ended or (is_open and ticket.ends is not None and ticket.ends <= pool.clock.now):
+            is_open, is_waiting = bool(ticket.team) and pool.opens(ticket.task), record.status == "waiting"
+            lacking = tuple(map(skill_key, record.uncovered if is_waiting else ()))
+            ticket.lacking, ticket.waived = lacking if ticket.started else None, ()
+        ticket.restamp(lambda time: time + pool.clock_steps if time else pool.clock.now)
+        arrived = _arrival(pool, ticket, story)
+        if is_open and not (was_at_work and before.clock.known):
+            ticket.opened = (twin.opened if twin.state in AT_WORK else pool.clock.now) if twin else arrived
+        ticket.since = (ticket.since or (twin and twin.since) or arrived) if is_waiting else None
+        duration = ticket.task.duration if is_open else None
+        if name in story.ended or (
+            duration is not None and ticket.opened + duration_millis(duration) <= pool.clock.now
+        ):
             continue
-        kept = [at for at, member in enumerate(ticket.team) if member.worker in pool.workers.ids.numbers]
+        kept = [at for at, member in enumerate(ticket.team) if member.worker in slot_of]
         ticket.team, ticket.paid = [ticket.team[at] for at in kept], [ticket.paid[at] for at in kept]
-        ticket.open = ticket.waiting = False
-        ticket.number = ticket.number or pool.tickets.issue(ticket.task).number
-        pool.tickets.set_state(ticket, open=is_open, waiting=waiting)
-        if ticket.team and not (is_open or waiting):
-            pool.tickets.recall([(name, ticket)])
+        ticket.state = (SHORT if is_waiting else OPEN) if is_open else WAITING if is_waiting else SERVED
+        ticket.number = ticket.number or tickets.issue(ticket.task).number
+        ticket.has_waited |= is_waiting
+        if ticket.team or ticket.state != SERVED:
+            tickets.file(ticket)
+    reindex_queue(pool, waive_absent=True)
 
 
-def _end(
-    pool: Pool, before: Pool, ticket: Ticket, replayed: Ticket | None, duration: int, steps_since: int
-) -> int:
-    """Records hold no times, so the start is the stored one, else the replay's, else the task's own."""
-    if ticket.ends is not None and before.clock.known:
-        return ticket.ends + pool.clock_steps
-    if replayed and replayed.ends is not None:
-        return replayed.ends
-    if replayed:
-        return pool.clock.now + duration
-    return (
-        min(time_millis(ticket.task.time) + steps_since, pool.clock.now) + duration if ticket.task.time else 0
-    )
+def _arrival(pool: Pool, ticket: Ticket, story: Story) -> int:
+    """The task's own time, as the clock now counts."""
+    steps_since = pool.clock_steps - story.clock_steps.get(ticket.task.id, 0)
+    return min(time_millis(ticket.task.time) + steps_since, pool.clock.now) if ticket.task.time else 0

@@ -1,0 +1,72 @@
+"""What a waiting task must have before it can start, in the terms of the queue's index."""
+
+import operator
+from collections.abc import Hashable
+
+import msgspec
+
+from musterd.teams.demands import demands_of
+from musterd.teams.levels import MAXIMUM, PROFILES
+from musterd_schemas.events import Task
+from musterd_schemas.settings import PoolSettings
+from musterd_schemas.values import skill_key
+from musterd_state.availability import Want
+from musterd_state.queue import Need
+from musterd_state.ticket import Ticket
+
+_details = operator.attrgetter(
+    "min_coverage", "include", "exclude", "levels", "headcount", "optional", "max_team_size"
+)
+_NO_DETAILS = _details(Task(id="usual", skills=[]))
+
+
+def is_usual(ticket: Ticket) -> bool:
+    """Whether it asks for nothing but one holder of each skill."""
+    return ticket.lacking is None and _details(ticket.task) == _NO_DETAILS
+
+
+def key_of(ticket: Ticket) -> Hashable:
+    """Equal for tickets of which either can start if the other can."""
+    task = ticket.task
+    key = (frozenset(map(skill_key, task.skills)), ticket.weight, task.duration is None, ticket.waived)
+    if is_usual(ticket):
+        return key
+    details = (_details(task), ticket.lacking, sorted(ticket.barred), ticket.team, ticket.state)
+    return key, msgspec.json.encode(details)
+
+
+def size_cap(task: Task, settings: PoolSettings) -> int:
+    """0 if there is none."""
+    return min((cap for cap in (task.max_team_size, settings.max_team_size) if cap), default=0)
+
+
+def need_of(ticket: Ticket, settings: PoolSettings) -> Need:
+    task, profile, cap = ticket.task, PROFILES[settings.profile], size_cap(ticket.task, settings)
+    required = sorted(
+        (
+            d
+            for d in demands_of(task)
+            if not d.optional and (ticket.lacking is None or d.key in ticket.lacking)
+        ),
+        key=lambda demand: demand.key,
+    )
+    awaited = [demand for demand in required if demand.key not in ticket.waived]
+    barred = frozenset([*ticket.barred, *(member.worker for member in ticket.team)])
+    included = sorted(set(task.include or ())) if ticket.lacking is None else []
+    seats = sum(demand.people for demand in awaited) + len(included)
+    levels_add_up = profile != MAXIMUM and any(demand.level > 1 for demand in awaited)
+    is_exact = not (levels_add_up or (ticket.team and task.headcount) or 0 < cap < seats + len(ticket.team))
+    skills = tuple((demand.key, demand.floor(profile)) for demand in awaited)
+    if task.min_coverage is not None or settings.busy == "partial":
+        wants, is_exact = [], False
+    elif cap == 1 and not (ticket.waived or included or levels_add_up or task.headcount):
+        wants, seats, is_exact = [Want(skills, 1, barred)] if skills else [], 1, True
+    else:
+        people = (1 if ticket.team else demand.people for demand in awaited)
+        wants = [Want((skill,), count, barred) for skill, count in zip(skills, people, strict=True)]
+        anything = tuple(sorted((demand.key, 1) for demand in demands_of(task))) if included else ()
+        wants += [Want(anything, any_skill=True, named=name) for name in included]
+    if required and not (wants or ticket.team or included):
+        wants = [Want(tuple((demand.key, 1) for demand in required), 1, barred, any_skill=True)]
+        is_exact = False
+    return Need(tuple(wants), ticket.weight, max(seats, 1), frozenset(d.key for d in awaited), is_exact)

@@ -1,0 +1,54 @@
+"""What becomes of a task that cannot be staffed in full."""
+
+from typing import Literal
+
+from musterd.engine.matching.shortage import Shortage
+from musterd_schemas.events import Task
+from musterd_schemas.settings import PoolSettings
+from musterd_state.states import QUEUED
+from musterd_state.ticket import Ticket
+
+Outcome = Literal["start", "waiting", "refused", "unassignable"]
+
+
+def outcome_of(ticket: Ticket, settings: PoolSettings, shortage: Shortage) -> Outcome:
+    """Once a task has been accepted, who is there at the moment can only make it wait."""
+    outcome = _by_settings(ticket.task, settings, shortage)
+    if not ticket.records:
+        return outcome
+    if outcome == "start":
+        lost = len(shortage.absent) + len(shortage.capped)
+        is_short = lost > len(ticket.waived) if ticket.state in QUEUED else False
+        return "waiting" if is_short and ticket.task.min_coverage is None else "start"
+    is_told_to = outcome == "refused" and "refuse" in (settings.uncoverable, settings.busy)
+    return "refused" if is_told_to and not ticket.has_waited else "waiting"
+
+
+def waivable(ticket: Ticket, settings: PoolSettings, shortage: Shortage | None) -> tuple[str, ...]:
+    """The skills that a task which joins the queue will not wait for."""
+    if shortage is None:
+        return ()
+    has_prospects = shortage.busy or shortage.included or shortage.has_anyone
+    if settings.uncoverable == "partial" and has_prospects:
+        return (*sorted([*shortage.covered, *shortage.absent, *shortage.capped]),)
+    return shortage.covered
+
+
+def _by_settings(task: Task, settings: PoolSettings, shortage: Shortage) -> Outcome:
+    skills, absent, busy = shortage.skills, len(shortage.absent) + len(shortage.capped), len(shortage.busy)
+    if_absent, if_busy = settings.uncoverable, settings.busy
+    if task.min_coverage is not None:
+        # The task's own word: enough goes ahead whatever the settings, and less never does.
+        least = task.min_coverage * skills - 1e-9
+        if_absent = "partial" if skills - absent >= least else "wait" if if_absent == "wait" else "refuse"
+        if skills - absent - busy < least or not shortage.has_anyone:
+            if_busy = "refuse" if if_busy == "refuse" else "wait"
+        elif not shortage.included:
+            if_busy = "partial"
+    if absent and if_absent != "partial":
+        return "waiting" if if_absent == "wait" else "refused"
+    if (busy or shortage.included) and if_busy != "partial":
+        return "waiting" if if_busy == "wait" else "refused"
+    if shortage.has_anyone:
+        return "start"
+    return "waiting" if absent and settings.uncoverable == "wait" else "unassignable"

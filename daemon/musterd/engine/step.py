@@ -1,0 +1,119 @@
+"""The one step that each event takes: the timers that are due, the event, the roster, the queue, the records.
+
+An event is judged as the pool stands at the event's time, yet a refused one changes nothing. Most can be
+judged before the clock moves. For the rest, the passing of time is undone if they are refused.
+"""
+
+import heapq
+import importlib
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from musterd.engine import configuring
+from musterd.engine.pool import Pool
+from musterd.engine.queue.turns import serve_queue
+from musterd.engine.tasks import events as tasks
+from musterd.engine.time import clock
+from musterd.engine.time.undo import undone_if_refused
+from musterd.engine.workers import events as workers
+from musterd.engine.workers import roster
+from musterd_schemas import events
+from musterd_schemas.grouping import Batch
+from musterd_schemas.quality import Score
+from musterd_schemas.social import Link
+
+
+def step(pool: Pool, event: events.Event) -> None:
+    """The records go to `pool.outbox`. Raises BadEvent, and then has changed nothing."""
+    handler, pool.event = _HANDLERS[type(event)], event
+    uses_clock = pool.clock.in_use or handler.needs_clock(event)
+    until = clock.checked_time(pool, event.time) if uses_clock and handler.passes_time else None
+    handler.check(pool, event)
+    if until is None or handler.is_sure(pool, event, until):
+        if until is not None:
+            ring_timers(pool, until)
+        is_settled = handler.apply(pool, event)
+    else:
+        with undone_if_refused(pool):
+            ring_timers(pool, until)
+            is_settled = handler.apply(pool, event)
+    if uses_clock:
+        pool.clock.in_use = True
+    if not is_settled:
+        settle(pool)
+    if pool.clock.in_use:
+        # The event may have brought the clock into use, or set a timer that is due at once.
+        ring_timers(pool, (not pool.clock.known and clock.checked_time(pool, event.time)) or pool.clock.now)
+
+
+def ring_timers(pool: Pool, until: int) -> None:
+    """Bring the clock to that time. Each timer on the way is followed by the roster and the queue."""
+    if until and not pool.clock.known:
+        clock.start_clock(pool, until)
+    tickets, timers = pool.tickets, pool.tickets.timers
+    while timer := timers.first(until):
+        time, kind, _, ticket = timer
+        clock.move_clock(pool, time, until)
+        heapq.heappop(timers.heap)
+        tickets.touch(ticket)
+        timers.kinds[kind].ring(pool, ticket)
+        settle(pool)
+    if pool.clock.now < until:
+        clock.move_clock(pool, until, until)
+
+
+def settle(pool: Pool) -> None:
+    """The roster comes first, since somebody who has been fired may take waiting work as a freelancer."""
+    if pool.workers.leaving:
+        roster.dismiss_leavers(pool)
+    if pool.tickets.queue.line_at:
+        serve_queue(pool)
+
+
+class Handler(NamedTuple):
+    apply: Callable[[Pool, Any], bool | None]
+    """True if it cannot have helped a waiting task. If it raises BadEvent, it has changed nothing."""
+    check: Callable[[Pool, Any], object] = lambda pool, event: None
+    """Changes nothing, and raises BadEvent for what no timer could put right. It runs first."""
+    is_sure: Callable[[Pool, Any, int], bool] = lambda pool, event, until: True
+    """Whether `apply` will accept a checked event once the clock is at `until`. It may raise as `check`."""
+    needs_clock: Callable[[Any], bool] = lambda event: False
+    passes_time: bool = True
+
+
+def _batches() -> ModuleType:
+    # Imported on first use: it brings the LP solver.
+    return importlib.import_module("musterd.engine.tasks.batches")
+
+
+_HANDLERS: dict[type, Handler] = {
+    events.Task: Handler(tasks.arrive, tasks.check_task, tasks.will_arrive, tasks.is_timed),
+    events.TaskDone: Handler(tasks.finish, is_sure=tasks.will_finish),
+    events.TaskCancelled: Handler(tasks.cancel, is_sure=tasks.will_cancel),
+    events.TaskDeclined: Handler(tasks.decline, is_sure=tasks.will_decline),
+    events.Worker: Handler(workers.join, workers.check_joining),
+    events.WorkerLeft: Handler(workers.leave, roster.check_known),
+    events.WorkerAway: Handler(workers.go_away, roster.check_known),
+    events.WorkerBack: Handler(workers.come_back, roster.check_known),
+    events.Hire: Handler(roster.hire, roster.check_move),
+    events.Fire: Handler(roster.fire, roster.check_move),
+    events.Pin: Handler(roster.pin, roster.check_known),
+    events.Tick: Handler(lambda pool, _: clock.pay_what_is_owed(pool)),
+    events.ClockSet: Handler(clock.set_clock, passes_time=False),
+    events.Configure: Handler(configuring.configure, configuring.check),
+    Link: Handler(
+        lambda pool, link: pool.links.set(link.a, link.b, link.distance),
+        lambda pool, link: pool.links.check(link.a, link.b, link.distance),
+    ),
+    Score: Handler(
+        lambda pool, event: pool.scores.add(event.worker, event.score, pool.settings.quality.history),
+        lambda pool, event: pool.scores.check([event.worker]),
+    ),
+    Batch: Handler(
+        lambda pool, batch: _batches().apply_batch(pool, batch),
+        lambda pool, batch: _batches().check_batch(pool, batch),
+        lambda pool, batch, until: False,
+        lambda batch: any(project.duration is not None for project in batch.tasks),
+    ),
+}

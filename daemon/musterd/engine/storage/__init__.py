@@ -1,0 +1,1 @@
+"""A pool from what was stored: a snapshot, or the published records."""

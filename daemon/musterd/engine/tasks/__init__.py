@@ -1,0 +1,1 @@
+"""What happens to tasks, and the records that say so."""

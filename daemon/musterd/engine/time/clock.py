@@ -1,0 +1,116 @@
+"""The pool's clock moves: salaries accrue, the policy fires whoever is due, and recent loads fade."""
+
+import math
+from collections.abc import Callable
+from datetime import datetime
+
+from musterd.engine.pool import Pool
+from musterd_schemas.errors import BadEvent
+from musterd_schemas.events import ClockSet, Tick
+from musterd_schemas.values import duration_millis, millis_time, time_millis
+from musterd_state.clock import FIRST, LAST
+
+_FADES = 16
+"""In a half-life."""
+_FADE = math.sqrt(math.sqrt(math.sqrt(math.sqrt(0.5))))
+
+
+def checked_time(pool: Pool, time: datetime | None) -> int | None:
+    """Where an event's time would bring the clock. None if it is missing, or an unset clock's (before 1971).
+
+    Raises BadEvent for a time that is too far ahead.
+    """
+    clock = pool.clock
+    if time is None or (target := time_millis(time)) < FIRST:
+        return None
+    if target >= LAST:
+        raise BadEvent(
+            "time", f"the time {time.isoformat()} is past the year 2199: check the producer's clock"
+        )
+    if clock.known and target - clock.now > pool.max_time_jump:
+        raise BadEvent(
+            "time",
+            f"the time {time.isoformat()} is more than `max_time_jump` ({pool.settings.max_time_jump}) after "
+            f"the clock of pool {pool.name!r}, {millis_time(clock.now).isoformat()}: correct it, put the "
+            "clock right by a `clock_set` event, or raise that setting by a `configure` event without a time",
+        )
+    return target if target > clock.now else clock.now
+
+
+def start_clock(pool: Pool, now: int) -> None:
+    """What began before any time was seen counts from this one."""
+    pool.clock.known, pool.clock.now, pool.clock.faded = True, now, now
+    _restamp(pool, lambda time: time or now)
+
+
+def set_clock(pool: Pool, event: ClockSet) -> None:
+    """No time passes: durations keep what they have left, loads do not fade, and no salary accrues."""
+    clock, target = pool.clock, time_millis(event.time)
+    if not FIRST <= target < LAST:
+        raise BadEvent(
+            "time",
+            f"clock_set cannot put the clock of pool {pool.name!r} at {event.time.isoformat()}: "
+            "give a time in the years 1971 to 2199",
+        )
+    if not clock.in_use:
+        return
+    if not clock.known:
+        start_clock(pool, target)
+    step, clock.now = target - clock.now, target
+    clock.faded = max(clock.faded + step, 0)
+    if step < 0:
+        clock.owed = max(clock.owed + pool.payroll * step, 0)
+    _restamp(pool, lambda time: time + step)
+    pool.clock_steps += step
+
+
+def is_stale(pool: Pool, tick: Tick) -> bool:
+    """Whether the tick was reckoned from a clock that has since been set back."""
+    return pool.clock.known and tick.from_clock is not None and time_millis(tick.from_clock) > pool.clock.now
+
+
+def move_clock(pool: Pool, until: int, target: int) -> None:
+    """Up to `until`, on the way to an event's `target`. No timer may fall due in between."""
+    clock, period, policy = pool.clock, pool.salary_period, pool.policy
+    pays = period and not pool.everyone
+    while clock.now < until:
+        may_fire, elapsed = pays and policy.keeps_time, until - clock.now
+        # In stages, so that a gap in the stream does not pay salaries that the policy would have stopped.
+        if may_fire and not policy.is_quiet_for((target - clock.now) / period):
+            elapsed = math.ceil(min(policy.periods_until_due() * period, elapsed))
+        clock.now += elapsed
+        if pays:
+            clock.owed += pool.workers.payroll * elapsed
+        if may_fire and policy.elapse(elapsed / period):
+            pool.idle_step()
+            if pool.draft.fired:
+                pool.publish_roster()
+        if pool.settings.load == "recent":
+            _fade(pool, duration_millis(pool.settings.load_half_life))
+        else:
+            clock.faded = clock.now
+
+
+def pay_what_is_owed(pool: Pool) -> None:
+    if pool.salary_period and pool.clock.owed >= pool.salary_period:
+        pool.publish_roster()
+
+
+def _restamp(pool: Pool, change: Callable[[int], int]) -> None:
+    tickets = pool.tickets
+    for ticket in tickets.live.values():
+        tickets.touch(ticket)
+        ticket.restamp(change)
+    tickets.timers.reset(tickets.live.values())
+
+
+def _fade(pool: Pool, half_life: int) -> None:
+    """In steps, so that most events touch no load."""
+    clock = pool.clock
+    fades = (clock.now - clock.faded) * _FADES // half_life
+    if fades:
+        clock.faded += fades * half_life // _FADES
+        halvings, rest = divmod(fades, _FADES)
+        factor = math.ldexp(math.prod([_FADE] * rest), -min(halvings, 1000))
+        pool.workers.rows["load"] *= factor
+        pool.workers.peak *= factor

@@ -1,0 +1,28 @@
+"""A way back from the passing of time, for an event that may yet be refused."""
+
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from musterd.engine.pool import Pool
+from musterd_schemas.errors import BadEvent
+
+
+@contextmanager
+def undone_if_refused(pool: Pool) -> Iterator[None]:
+    """Puts back all that timers change. They leave profiles, links, scores, seen ids and settings alone."""
+    put_workers_back, conclude_tickets = pool.workers.save(), pool.tickets.save()
+    policy = copy.deepcopy(pool.policy, {id(pool.workers): pool.workers})
+    ledger, clock, steps = copy.deepcopy(pool.ledger), copy.copy(pool.clock), pool.steps
+    try:
+        yield
+    except BadEvent:
+        was_started = pool.clock.known != clock.known
+        pool.policy, pool.ledger, pool.clock, pool.steps = policy, ledger, clock, steps
+        conclude_tickets(True)
+        put_workers_back()
+        pool.outbox.clear()
+        if was_started:
+            pool.tickets.timers.reset(pool.tickets.live.values())
+        raise
+    conclude_tickets(False)

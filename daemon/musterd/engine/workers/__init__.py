@@ -1,0 +1,1 @@
+"""Who is in the pool, and who is on the staff."""

@@ -1,0 +1,100 @@
+"""Who has a skill, who is there and who is free. A set of workers is an integer with a bit for each slot."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from musterd_state.workers import Workers
+
+EVERYBODY = -1
+ANY_ROOM = 1
+"""The least weight."""
+
+_WEIGHTS_KEPT = 16
+_BITS_KEPT = 1 << 27
+
+
+class Want(NamedTuple):
+    """So many people who have these skills. It does not list them, so it outlasts changes in the pool."""
+
+    skills: tuple[tuple[str, int], ...]  # each a key, and the least level
+    people: int = 1
+    barred: frozenset[str] = frozenset()
+    any_skill: bool = False  # one of the skills will do
+    named: str | None = None  # this worker, for as long as they have one of the skills
+
+
+class _Sets(dict[Any, int]):
+    """Each set is worked out when it is first asked for."""
+
+    def __init__(self, find: Callable[[Any], int], most: Callable[[], int] = lambda: _WEIGHTS_KEPT) -> None:
+        self._find, self._most = find, most
+
+    def __missing__(self, key: Any) -> int:
+        if len(self) >= self._most():
+            self.clear()
+        found = self[key] = self._find(key)
+        return found
+
+
+class Availability:
+    def __init__(self, workers: "Workers") -> None:
+        self._workers = workers
+        self.free = _Sets(lambda weight: _bits(workers.rows["room"] >= weight))
+        """By weight: those who have room for it now. `Workers` keeps these up to date."""
+        self.present = _Sets(
+            lambda weight: _bits((workers.rows["capacity"] >= weight) & ~workers.rows["away"])
+        )
+        """By weight: those who will have room for it when their work is done."""
+        self.able = _Sets(self._able)
+        """By weight: the same, with those who are away or whose capacity is 0 for now."""
+        self.holders = _Sets(self._holders, self._room_for_sets)
+        """By a skill's key and a least level."""
+        self.wanted = _Sets(self._wanted, self._room_for_sets)
+        """By `Want`."""
+        self.version = 0
+        """It changes whenever any set but `free` may have."""
+
+    def presence_changed(self) -> None:
+        self.present.clear()
+        self.version += 1
+
+    def profiles_changed(self) -> None:
+        for sets in (self.able, self.holders, self.wanted):
+            sets.clear()
+        self.presence_changed()
+
+    def _room_for_sets(self) -> int:
+        return _BITS_KEPT // max(len(self._workers.rows), 1 << 13)
+
+    def _able(self, weight: int) -> int:
+        capacity = self._workers.rows["capacity"]
+        return _bits((capacity >= weight) | (capacity == 0))
+
+    def _holders(self, skill: tuple[str, int]) -> int:
+        if (number := self._workers.skills.numbers.get(skill[0])) is None:
+            return 0
+        holders, flags = self._workers.holders[number], np.zeros(len(self._workers.rows), bool)
+        flags[holders["id"]] = holders["level"] >= skill[1]
+        return _bits(flags)
+
+    def _wanted(self, want: Want) -> int:
+        slots, found = self._workers.ids.numbers, 0 if want.any_skill else EVERYBODY
+        for skill in want.skills:
+            found = found | self.holders[skill] if want.any_skill else found & self.holders[skill]
+        if want.named is not None:
+            return (found & 1 << slots[want.named] if want.named in slots else 0) or EVERYBODY
+        return found & ~sum(1 << slots[name] for name in want.barred if name in slots)
+
+
+def slots_of(people: int) -> Iterator[int]:
+    while people:
+        yield (people & -people).bit_length() - 1
+        people &= people - 1
+
+
+def _bits(flags: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")

@@ -1,0 +1,43 @@
+"""From a snapshot of an older format to today's, as plain data."""
+
+from typing import Any
+
+import msgspec
+
+from musterd_schemas.events import Task
+from musterd_schemas.values import duration_millis, millionths, time_millis
+from musterd_state.clock import Clock
+from musterd_state.states import OPEN, SERVED, SHORT, WAITING
+
+_STATES = {(False, False): SERVED, (True, False): OPEN, (False, True): WAITING, (True, True): SHORT}
+"""By the flags `open` and `waiting`."""
+
+
+def migrated(state: Any, version: int) -> Any:
+    """Format 2 only added the setting `max_time_ahead`. Format 3 gave tickets a state and times."""
+    if version < 3:
+        for pool in state["pools"].values():
+            _to_format_3(pool)
+    return state
+
+
+def _to_format_3(pool: dict[str, Any]) -> None:
+    clock = msgspec.json.decode(pool["clock"], type=Clock)
+    issued, live, recalled = msgspec.json.decode(pool["tickets"])
+    for ticket in (*live, *recalled):
+        task, ends = msgspec.convert(ticket["task"], Task), ticket.pop("ends", None)
+        is_open, is_waiting = ticket.pop("open", False), ticket.pop("waiting", False)
+        ticket["state"], ticket["weight"] = (
+            _STATES[is_open, is_waiting],
+            millionths(task.weight),
+        )
+        ticket["opened"] = clock.now * is_open if ends is None else ends - duration_millis(task.duration or 0)
+        ticket["declines"] = [(name, clock.now) for name in ticket.pop("declined", ())]
+        if is_waiting:
+            # When a wait began was not kept. A task's own time is that of its first.
+            since = time_millis(task.time) if task.time and ticket.get("lacking") is None else 0
+            ticket["since"] = min(since, clock.now) or clock.now if clock.known else since
+            ticket["has_waited"] = True
+    pool["tickets"] = msgspec.json.encode([issued, live, recalled])
+    # It takes the engine to tell which skills a waiting task was going to do without.
+    pool["waive_absent"] = True
