@@ -1,5 +1,6 @@
 """Everything that musterd publishes."""
 
+from datetime import datetime
 from typing import Literal
 
 from msgspec import Struct
@@ -37,7 +38,8 @@ class Reason(Struct, omit_defaults=True, gc=False):
 class Assignment(Struct, omit_defaults=True, gc=False):
     """One decision. `seq` counts a pool's records from 1. `task` is null where the status is `roster`.
 
-    A later record for the same task has a higher `revision` and replaces the team.
+    A later record for the same task has a higher `revision` and replaces the team. `time` is the pool's
+    clock, where that is in use and known. `waited` is the seconds in the queue, on a record that ends a wait.
     """
 
     v: int
@@ -55,6 +57,8 @@ class Assignment(Struct, omit_defaults=True, gc=False):
     reasons: list[Reason] | None = None
     figures: dict[str, float] | None = None
     abridged: int | None = None
+    time: datetime | None = None
+    waited: float | None = None
 
 
 class Totals(Struct, kw_only=True):

@@ -1,6 +1,7 @@
 """One independent workforce: all its state, and the two things done with it, a kernel's job and a record."""
 
 from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 from msgspec import Struct, field
@@ -225,6 +226,8 @@ class Pool:
             VERSION, self.name, seq, task, status, team, uncovered, draft.hired, draft.fired, cost
         )
         record.reasons = draft.reasons or None
+        if self.clock.known:
+            record.time = datetime.fromtimestamp(self.clock.now / 1000, UTC)
         self.ledger.enter(record)
         self.outbox.append(record)
         return record

@@ -9,6 +9,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from musterd.files import write_csv
 from musterd_schemas import codec
 from musterd_schemas.errors import MusterdError, UsageError
@@ -16,7 +18,7 @@ from musterd_schemas.outputs import Assignment
 
 Publish = Callable[[Sequence[Assignment]], object]
 
-_COLUMNS = "pool seq task revision status staff outsourced uncovered hired fired hiring salary outsourcing"
+_COLUMNS = "pool seq task revision status staff outsourced uncovered hired fired hiring salary outsourcing time waited"
 
 
 @contextmanager
@@ -83,4 +85,5 @@ def _row(record: Assignment) -> list[Any]:
         *(record.pool, record.seq, record.task, record.revision, record.status),
         *(staff, outsourced, record.uncovered, record.hired, record.fired),
         *(record.cost.hiring, record.cost.salary, record.cost.outsourcing),
+        *(record.time and msgspec.to_builtins(record.time), record.waited),
     ]

@@ -74,7 +74,9 @@ def publish(pool: Pool, ticket: Ticket, status: Status, uncovered: list[str]) ->
     record = pool.publish(ticket.task.id, status, ticket.team, uncovered)
     record.revision, ticket.records = ticket.records, ticket.records + 1
     if ticket.since is not None and status != "waiting":
-        ticket.since = None
+        since, ticket.since = ticket.since, None
+        if (since or pool.clock.known) and (now := pool.now):
+            record.waited = max(now - since, 0) / 1000
     return record
 
 
