@@ -23,7 +23,13 @@ Staffing = Literal[
 TeamRule = Literal["expload", "expload-paper", "size", "maxload", "sumload", "social", "quality"]
 Fallback = Literal["partial", "wait", "refuse"]
 
-_DURATIONS = {"salary_period": "task", "load_half_life": None, "max_time_jump": None, "max_time_ahead": "off"}
+_DURATIONS = {
+    "salary_period": "task",
+    "load_half_life": None,
+    "max_time_jump": None,
+    "max_time_ahead": "off",
+    "decline_lapses": "off",
+}
 """The settings that are durations, each with the word that may stand in place of one."""
 
 
@@ -67,6 +73,10 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     keep_open: Annotated[
         bool, Meta(description="Keep every task open until `task_done`, even where nobody has a capacity.")
     ] = False
+    decline_lapses: Annotated[
+        Duration,
+        Meta(description="After this long, somebody who declined a task may be asked again, or `off`."),
+    ] = "off"
     max_waiting: Annotated[int, Meta(ge=0, le=10**6, description="The most tasks in the queue.")] = 10_000
     max_open: Annotated[
         int, Meta(ge=1, le=10**6, description="The most open tasks; past it, new ones wait.")
@@ -103,4 +113,4 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
 
     @property
     def need_clock(self) -> bool:
-        return self.salary_period != "task" or self.load == "recent"
+        return self.salary_period != "task" or self.load == "recent" or self.decline_lapses != "off"

@@ -14,7 +14,7 @@ _STATES = {(False, False): SERVED, (True, False): OPEN, (False, True): WAITING, 
 
 
 def migrated(state: Any, version: int) -> Any:
-    """Format 2 only added the setting `max_time_ahead`. Format 3 gave tickets a state and times."""
+    """Format 2 only added the setting `max_time_ahead`. Format 3 added states and times."""
     if version < 3:
         for pool in state["pools"].values():
             _to_format_3(pool)
@@ -39,5 +39,7 @@ def _to_format_3(pool: dict[str, Any]) -> None:
             ticket["since"] = min(since, clock.now) or clock.now if clock.known else since
             ticket["has_waited"] = True
     pool["tickets"] = msgspec.json.encode([issued, live, recalled])
+    rows = pool["workers"]["rows"]
+    rows["last"], pool["presence"] = bytes(len(rows["work"])), {}
     # It takes the engine to tell which skills a waiting task was going to do without.
     pool["waive_absent"] = True

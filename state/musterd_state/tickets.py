@@ -63,6 +63,11 @@ class Tickets:
             ticket.team = team
         self.file(ticket)
 
+    def refile(self, ticket: Ticket) -> None:
+        """After a change to what a ticket needs, or to when its timers are due."""
+        self._take_out(ticket)
+        self.file(ticket)
+
     def file(self, ticket: Ticket) -> None:
         """Enter a ticket as its state demands."""
         state = ticket.state

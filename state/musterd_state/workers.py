@@ -46,6 +46,7 @@ WORKER = records(
     present="?",
     work="f8",  # the weight of all tasks so far
     open="f8",
+    last="i8",  # the pool's step at their latest task
     capacity="f8",
 )
 
@@ -82,7 +83,12 @@ class Columns:
     def __init__(self, rows: Records) -> None:
         views: dict[str, Any] = {name: view(rows[name]) for name in WORKER.names or ()}
         self.room, self.capacity, self.open = views["room"], views["capacity"], views["open"]
-        self.load, self.work, self.mark = views["load"], views["work"], views["mark"]
+        self.load, self.work, self.last, self.mark = (
+            views["load"],
+            views["work"],
+            views["last"],
+            views["mark"],
+        )
         self.on_staff, self.away, self.leaving = views["on_staff"], views["away"], views["leaving"]
 
 
@@ -304,7 +310,7 @@ class Workers:
         self.occupy(slot, 0)
 
 
-_STORED = ("load", "on_staff", "pinned", "away", "leaving", "work")
+_STORED = ("load", "on_staff", "pinned", "away", "leaving", "work", "last")
 
 
 def _is_sound(profile: Profile) -> bool:

@@ -28,10 +28,10 @@ def greedy(problem: Problem) -> None:
             ours, theirs = offers[offer].cost * best_gain, best_cost * gain
             if ours > theirs or gain == 0:
                 continue
-            if ours == theirs and (-gain, offers[offer].tie, offers[offer].worker) > (
-                -best_gain,
-                offers[best].tie,
-                offers[best].worker,
+            if (
+                ours == theirs
+                and best >= 0
+                and _order(problem, offer, gain) > _order(problem, best, best_gain)
             ):
                 continue
             best, best_gain, best_cost = offer, gain, offers[offer].cost
@@ -46,6 +46,12 @@ def greedy(problem: Problem) -> None:
             remaining |= left[word]
         if not remaining:
             return
+
+
+@inner_kernel
+def _order(problem: Problem, offer: int, gain: int) -> tuple[int, float, int, int]:
+    made = problem.offers[offer]
+    return -gain, made.tie, problem.ranks[made.worker] if problem.sizes[0].is_ranked else 0, made.worker
 
 
 @inner_kernel

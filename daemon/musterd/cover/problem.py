@@ -10,17 +10,18 @@ from musterd_state.arrays import Floats, Ints, Records, records
 from musterd_state.kernels import inner_kernel
 
 OFFER = records(worker="i8", cost="f8", tie="f8")
-SIZES = records(words="i8", offers="i8", chosen="i8")
+SIZES = records(words="i8", offers="i8", chosen="i8", is_ranked="?")
 
 
 class Problem(NamedTuple):
-    """Choose offers whose masks together hold `need`. Of equals the lower `tie` wins, then slot."""
+    """Choose offers whose masks together hold `need`. Of equals, `tie` decides, then rank, then slot."""
 
     sizes: Records  # one record
     need: Ints  # by word
     offers: Records
     masks: Ints  # by word, then by offer; within `need`
     chosen: Ints  # the answer, as places in `offers`
+    ranks: Ints  # by slot; they count only while `sizes.is_ranked`
     # Scratch.
     left: Ints
     alive: Ints
@@ -35,6 +36,7 @@ def new_problem(offers: int, words: int) -> Problem:
         offers=np.zeros(offers, OFFER),
         masks=np.zeros((words, offers), np.int64),
         chosen=np.zeros(WORDS * 64, np.int64),
+        ranks=np.zeros(offers, np.int64),
         left=np.zeros(WORDS, np.int64),
         alive=np.zeros(offers, np.int64),
         times=np.zeros(WORDS * 64, np.int64),

@@ -24,6 +24,7 @@ from musterd_state.arrays import view
 from musterd_state.clock import FIRST, LAST, Clock
 from musterd_state.ledger import Ledger
 from musterd_state.links import Links
+from musterd_state.presence import Presence
 from musterd_state.queue import Queue
 from musterd_state.scores import Scores
 from musterd_state.seen import SeenIds
@@ -70,6 +71,7 @@ class Pool:
         self.ledger = Ledger()
         self.seen = SeenIds()
         self.tickets = self.new_tickets(timers)
+        self.presence = Presence()
         self.links = Links()
         self.scores = Scores()
         self.clock = Clock()
@@ -128,9 +130,13 @@ class Pool:
     @property
     def now(self) -> int:
         """The clock. Where that has no time, the event's own, or else 0."""
-        if self.clock.known or self.event is None or self.event.time is None:
-            return self.clock.now
-        return time if FIRST <= (time := time_millis(self.event.time)) < LAST else 0
+        return self.clock.now if self.clock.known else self.event_time
+
+    @property
+    def event_time(self) -> int:
+        """0 if the event in hand has none that a clock could show."""
+        time = time_millis(self.event.time) if self.event and self.event.time else 0
+        return time if FIRST <= time < LAST else 0
 
     def opens(self, task: Task) -> bool:
         """Whether the task stays open until it is done. Otherwise it is over as soon as it has a team."""
@@ -172,6 +178,7 @@ class Pool:
             load,
             firing,
             not workers.load_is_open,
+            self.keeps_open or self.clock.in_use,
             self.tickets.open,
             self.key,
             len(workers.ids.numbers),

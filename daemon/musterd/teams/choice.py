@@ -69,7 +69,8 @@ def form_by(choose: Callable[[Choice], Chosen], context: Context, job: Job, team
     _open(job, teams)
     problem = job.problem
     offers = problem.offers[: problem.sizes["offers"][0]]
-    order = np.argsort(offers["cost"], kind="stable")
+    ranks = problem.ranks[offers["worker"]] * problem.sizes["is_ranked"][0]
+    order = np.lexsort((ranks, offers["cost"]))
     staff, start = offers["worker"][order], np.zeros(len(order) + 1, np.int64)
     masks = problem.masks[: problem.sizes["words"][0], : len(order)]
     held = np.empty(int(np.bitwise_count(masks.view(np.uint64)).sum()), np.int64)

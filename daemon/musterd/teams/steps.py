@@ -8,7 +8,9 @@ from musterd.cover.bits import WORDS, lowest_bit
 from musterd.cover.candidates import can_take, gather, need_all, offer
 from musterd.cover.job import FIRE, HIRE, OUTSOURCE, Job
 from musterd.cover.scratch import Scratch
-from musterd.teams.fairness import least_loaded_equal, level_with_peers
+from musterd.teams.fairness import least_loaded_equal
+from musterd.teams.levelling import going_load
+from musterd.teams.ties import Counts, rank
 from musterd_state.arrays import Ints, Records, records
 from musterd_state.kernels import inner_kernel
 
@@ -24,13 +26,16 @@ class Teams(NamedTuple):
     members: Records
     duties: Ints  # places in `job.tasks.skill`
     spare: Ints  # by word
+    counts: Counts
 
 
 def new_teams(scratch: Scratch) -> Teams:
     size = scratch.skills + 1
     members = np.zeros(size + WORDS * 64, MEMBER)
+    stops, duties, spare = np.zeros((3, size + WORDS), np.int64)
+    free, counted = np.zeros((2, scratch.known_skills), np.int64)
     return Teams(
-        np.zeros(1, CURSOR), np.zeros(size, np.int64), members, *np.zeros((2, size + WORDS), np.int64)
+        np.zeros(1, CURSOR), stops, members, duties, spare, Counts(free, counted, np.zeros(1, np.int64))
     )
 
 
@@ -46,9 +51,10 @@ def open_step(job: Job, teams: Teams, task: int) -> None:
         if move.kind == FIRE:
             workers[move.worker].on_staff = False
         elif move.kind == HIRE:
+            hired = workers[move.worker]
             if job.terms.levelling:
-                level_with_peers(job.pool, move.worker, job.terms.levelling)
-            workers[move.worker].on_staff = True
+                hired.load = max(hired.load, going_load(job.pool, move.worker, True, False, hired.load))
+            hired.on_staff = True
     gather(found, job.pool.holders, job.tasks, task)
     need_all(problem, found)
     for slot in found.slots[: found.sizes[0].count]:
@@ -60,13 +66,17 @@ def open_step(job: Job, teams: Teams, task: int) -> None:
         for mask in problem.masks[word, : problem.sizes[0].offers]:
             held |= mask
         problem.need[word] = held
+    teams.counts.task[0] += 1
+    problem.sizes[0].is_ranked = job.terms.takes_turns and problem.sizes[0].offers > 1
+    for made in problem.offers[: problem.sizes[0].offers if problem.sizes[0].is_ranked else 0]:
+        problem.ranks[made.worker] = rank(job, teams.counts, made.worker)
 
 
 @inner_kernel
 def close_step(job: Job, teams: Teams, task: int) -> None:
     """The chosen staff take the skills in their order; the policy's freelancers take what is left."""
     cursor, problem, moves = teams.cursor[0], job.problem, job.plan.moves
-    count = problem.sizes[0].chosen
+    count, problem.sizes[0].is_ranked = problem.sizes[0].chosen, False
     need_all(problem, job.found)
     for chosen in problem.chosen[:count]:
         _add_member(job, teams, task, problem.offers[chosen].worker, False)
@@ -84,7 +94,7 @@ def close_step(job: Job, teams: Teams, task: int) -> None:
                 teams.spare[word] &= ~job.found.masks[word, moves[later].worker]
             own |= teams.spare[word]
         if own and job.terms.fairness_percent >= 0:
-            slot = least_loaded_equal(job, task, slot, teams.spare)
+            slot = least_loaded_equal(job, task, slot, teams.spare, teams.counts)
         if useful:
             _add_member(job, teams, task, slot, True)
     cursor.move = end
@@ -109,4 +119,5 @@ def _add_member(job: Job, teams: Teams, task: int, slot: int, outsourced: bool) 
     if job.terms.load:
         worker.load += job.terms.load
         worker.work += job.terms.weight
+        worker.last = job.terms.step + task + 1
         job.pool.peak[0] = max(job.pool.peak[0], worker.load)

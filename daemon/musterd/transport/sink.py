@@ -18,7 +18,10 @@ from musterd_schemas.outputs import Assignment
 
 Publish = Callable[[Sequence[Assignment]], object]
 
-_COLUMNS = "pool seq task revision status staff outsourced uncovered hired fired hiring salary outsourcing time waited"
+_COLUMNS = (
+    "pool seq task revision status staff outsourced uncovered hired fired hiring salary outsourcing "
+    "time waited"
+)
 
 
 @contextmanager

@@ -203,7 +203,7 @@ class DetailedAttempt:
             levels[np.searchsorted(slots, held["id"]), column] = held["level"]
         rows = workers.rows[slots]
         fees = rows["outsourcing_fee"] * ~(rows["on_staff"] | self.pool.everyone)
-        order = np.lexsort((rows["load"], fees))
+        order = np.lexsort((rows["last"] * self.pool.keeps_open, rows["load"], fees))
         order = order[((rows["mark"] == FREE) & among[slots])[order]]
         start = [progress(demand, self.levels, self.profile) for demand in required]
         room = (self.cap or limits.SKILLS_PER_TASK) - len(self.team)

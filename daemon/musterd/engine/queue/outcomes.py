@@ -18,7 +18,9 @@ def outcome_of(ticket: Ticket, settings: PoolSettings, shortage: Shortage) -> Ou
         return outcome
     if outcome == "start":
         lost = len(shortage.absent) + len(shortage.capped)
-        is_short = lost > len(ticket.waived) if ticket.state in QUEUED else False
+        is_short = (
+            lost > len(ticket.waived) if ticket.state in QUEUED else lost and _may_ask_again(ticket, settings)
+        )
         return "waiting" if is_short and ticket.task.min_coverage is None else "start"
     is_told_to = outcome == "refused" and "refuse" in (settings.uncoverable, settings.busy)
     return "refused" if is_told_to and not ticket.has_waited else "waiting"
@@ -29,9 +31,13 @@ def waivable(ticket: Ticket, settings: PoolSettings, shortage: Shortage | None) 
     if shortage is None:
         return ()
     has_prospects = shortage.busy or shortage.included or shortage.has_anyone
-    if settings.uncoverable == "partial" and has_prospects:
+    if settings.uncoverable == "partial" and has_prospects and not _may_ask_again(ticket, settings):
         return (*sorted([*shortage.covered, *shortage.absent, *shortage.capped]),)
     return shortage.covered
+
+
+def _may_ask_again(ticket: Ticket, settings: PoolSettings) -> bool:
+    return bool(ticket.declines) and settings.decline_lapses != "off"
 
 
 def _by_settings(task: Task, settings: PoolSettings, shortage: Shortage) -> Outcome:

@@ -15,6 +15,7 @@ from musterd_state.arrays import require
 from musterd_state.clock import Clock
 from musterd_state.ledger import Ledger
 from musterd_state.links import Links
+from musterd_state.presence import Presence
 from musterd_state.scores import Scores
 from musterd_state.seen import SeenIds
 from musterd_state.snapshot import seal
@@ -36,6 +37,7 @@ def _dump_pool(pool: Pool) -> dict[str, Any]:
         "clock": msgspec.json.encode(pool.clock),
         "seen": pool.seen.dump(),
         "tickets": pool.tickets.dump(),
+        "presence": pool.presence,
         "links": pool.links.dump(),
         "scores": pool.scores.dump(),
     }
@@ -54,6 +56,7 @@ def load_pool(name: str, dumped: dict[str, Any], defaults: PoolSettings, scratch
     require(0 <= pool.clock.faded <= pool.clock.now < 2**43, "the clock is out of range")
     pool.seen = SeenIds(msgspec.convert(dumped["seen"], list[str]))
     pool.tickets.load(dumped["tickets"])
+    pool.presence = msgspec.convert(dumped["presence"], Presence)
     pool.links = Links.load(dumped["links"])
     pool.scores = Scores.load(dumped["scores"])
     if dumped.get("waive_absent"):

@@ -24,6 +24,7 @@ def assign(
             paid.append(fee := workers.profiles[slot].outsourcing_fee)
             pool.draft.outsourcing += fee
         workers.add_work(slot, weight)
+        columns.last[slot] = pool.steps
     if stays_open and not was_at_work:
         ticket.opened = pool.clock.now
     ticket.paid, ticket.started = paid, True

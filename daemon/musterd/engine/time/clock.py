@@ -52,6 +52,7 @@ def set_clock(pool: Pool, event: ClockSet) -> None:
             f"clock_set cannot put the clock of pool {pool.name!r} at {event.time.isoformat()}: "
             "give a time in the years 1971 to 2199",
         )
+    pool.presence.set_back(target)
     if not clock.in_use:
         return
     if not clock.known:

@@ -38,15 +38,25 @@ def check_joining(pool: Pool, event: Worker) -> None:
 
 
 def join(pool: Pool, event: Worker) -> None:
-    workers, profile = pool.workers, _profile(event, pool.settings)
-    slot = workers.ids.numbers.get(event.id)
-    is_new = slot is None
-    if slot is None or workers.profiles[slot] != profile:
+    workers, presence, profile = pool.workers, pool.presence, _profile(event, pool.settings)
+    slot, time = workers.ids.numbers.get(event.id), pool.event_time
+    if 0 < time < presence.left.get(event.id, 0):
+        return
+    is_new, before = slot is None, None if slot is None else workers.profiles[slot]
+    if slot is None or before != profile:
         slot = workers.put(event.id, profile)
         pool.follow_workers()
         pool.policy.start_afresh(slot)
-    if is_new:
+    if before is None:
+        presence.left.pop(event.id, None)
+        presence.note(event.id, time)
         level(pool, slot, among_staff=False)
+    else:
+        if time > presence.described.get(event.id, 0):
+            presence.described[event.id] = time
+        has_changed = (before.skills, before.levels) != (profile.skills, profile.levels)
+        if has_changed or before.capacity == 0 != profile.capacity:
+            level(pool, slot, _is_staff(pool, slot), may_lower=has_changed)
     if event.pinned is not None:
         set_pinned(pool, slot, event.pinned)
     # Only on joining: sending a roster again must not undo the policy's fires for free.
@@ -56,6 +66,11 @@ def join(pool: Pool, event: Worker) -> None:
 
 def leave(pool: Pool, event: WorkerLeft) -> None:
     workers, slot = pool.workers, slot_of(pool, event.id)
+    presence = pool.presence
+    seen_there = 0 if workers.columns.away[slot] else presence.said.get(event.id, 0)
+    if 0 < pool.event_time < max(seen_there, presence.described.get(event.id, 0)):
+        return
+    presence.note_leaver(event.id, pool.event_time)
     workers.set_away(slot, True)
     workers.set_leaving(slot, False)
     if in_hand := pool.tickets.in_hand[event.id]:
@@ -75,15 +90,28 @@ def leave(pool: Pool, event: WorkerLeft) -> None:
 
 
 def go_away(pool: Pool, event: WorkerAway) -> None:
-    pool.workers.set_away(slot_of(pool, event.id), True)
+    if _is_news(pool, event.id):
+        pool.workers.set_away(slot_of(pool, event.id), True)
 
 
 def come_back(pool: Pool, event: WorkerBack) -> None:
     slot = slot_of(pool, event.id)
-    if pool.workers.rows["away"][slot]:
+    if _is_news(pool, event.id) and pool.workers.columns.away[slot]:
         pool.workers.set_away(slot, False)
         pool.policy.start_afresh(slot)
-        level(pool, slot, among_staff=bool(pool.workers.rows["on_staff"][slot]) and not pool.everyone)
+        level(pool, slot, _is_staff(pool, slot))
+
+
+def _is_news(pool: Pool, name: str) -> bool:
+    """Whether no newer word about the worker's presence has come before this one, which is then noted."""
+    if 0 < pool.event_time < pool.presence.said.get(name, 0):
+        return False
+    pool.presence.note(name, pool.event_time or pool.clock.now)
+    return True
+
+
+def _is_staff(pool: Pool, slot: int) -> bool:
+    return bool(pool.workers.columns.on_staff[slot]) and not pool.everyone
 
 
 def _levels(event: Worker) -> dict[str, int]:

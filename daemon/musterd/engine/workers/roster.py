@@ -1,7 +1,7 @@
 """Operators' changes to the roster."""
 
 from musterd.engine.pool import Pool
-from musterd.teams.fairness import level_with_peers
+from musterd.teams.levelling import level_with_peers
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Fire, Hire, Pin, WorkerAway, WorkerBack, WorkerLeft
 from musterd_schemas.outputs import Reason
@@ -84,6 +84,6 @@ def dismiss_leavers(pool: Pool) -> None:
             take_off_staff(pool, slot, "operator")
 
 
-def level(pool: Pool, slot: int, among_staff: bool) -> None:
+def level(pool: Pool, slot: int, among_staff: bool, may_lower: bool = False) -> None:
     if pool.workers.peak[0] and pool.settings.load != "open":
-        level_with_peers(pool.workers.index, slot, among_staff)
+        level_with_peers(pool.workers.index, slot, among_staff, may_lower)

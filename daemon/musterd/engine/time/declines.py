@@ -1,0 +1,21 @@
+"""With `decline_lapses`, somebody who declined a task may be asked again after a while."""
+
+from musterd.engine.pool import Pool
+from musterd_schemas.values import duration_millis
+from musterd_state.states import LIVE
+from musterd_state.ticket import Ticket
+from musterd_state.timers import TimerKind
+
+
+def _due(pool: Pool, ticket: Ticket) -> int | None:
+    if not ticket.declines or pool.settings.decline_lapses == "off":
+        return None
+    return ticket.declines[0][1] + duration_millis(pool.settings.decline_lapses)
+
+
+def _lapse(pool: Pool, ticket: Ticket) -> None:
+    ticket.declines = ticket.declines[1:]
+    pool.tickets.refile(ticket)
+
+
+TIMER = TimerKind(LIVE, _due, _lapse)

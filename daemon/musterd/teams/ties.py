@@ -1,0 +1,39 @@
+"""Who goes first of people with equal loads: whom others can best replace, then who has waited longest."""
+
+from typing import NamedTuple
+
+from musterd.cover.job import Job
+from musterd_state.arrays import Ints
+from musterd_state.kernels import inner_kernel
+
+_PLENTY = 5
+"""So many free holders of a skill are as good as any number."""
+
+
+class Counts(NamedTuple):
+    """Scratch: each skill's free holders are counted once for a task."""
+
+    free: Ints  # by skill
+    counted: Ints  # by skill: the value of `task` when it was counted
+    task: Ints  # one value, which differs for each task
+
+
+@inner_kernel
+def rank(job: Job, counts: Counts, slot: int) -> int:
+    """The lowest goes first. A skill weighs 16 times as much for each free holder fewer."""
+    own, scarcity = job.pool.skills.spans[slot], 0
+    for skill in job.pool.skills.entries[own.start : own.stop]:
+        if counts.counted[skill.id] != counts.task[0]:
+            counts.counted[skill.id], counts.free[skill.id] = counts.task[0], _free_holders(job, skill.id)
+        scarcity += (1 << 4 * (_PLENTY - counts.free[skill.id])) >> 4
+    return int(min(scarcity, (1 << 20) - 1) << 42 | job.pool.workers[slot].last & (1 << 42) - 1)
+
+
+@inner_kernel
+def _free_holders(job: Job, skill: int) -> int:
+    span, count = job.pool.holders.spans[skill], 0
+    for holder in job.pool.holders.entries[span.start : span.stop]:
+        count += job.pool.workers[holder.id].room > 0
+        if count == _PLENTY:
+            break
+    return count
