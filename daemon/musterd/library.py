@@ -1,5 +1,6 @@
 """The engine as a library."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -65,6 +66,7 @@ class Engine:
             else:
                 # Records share lists with the engine and with each other, and the caller may change these.
                 output.team = [msgspec.structs.replace(m, skills=m.skills[:]) for m in output.team]
+                output.reasons = copy.deepcopy(output.reasons)
                 output.uncovered, output.hired, output.fired = (
                     output.uncovered[:],
                     output.hired[:],

@@ -138,8 +138,8 @@ def decode_tasks(lines: Sequence[bytes]) -> list[Event] | None:
     """The fast path for files: every line is a well-formed JSON task, or else None. Sizes go unchecked."""
     try:
         tasks = list(map(_JSON_TASK, lines))
-        for duration in {task.duration for task in tasks} - {None}:
-            duration_millis(duration)  # type: ignore[arg-type]
+        for duration in {task.duration for task in tasks if type(task.duration) is str}:
+            duration_millis(duration)
     except _UNREADABLE:
         return None
     return tasks  # type: ignore[return-value]

@@ -51,7 +51,8 @@ skill_key: Callable[[str], str] = _SkillKeys().__getitem__
 
 def time_millis(time: datetime) -> int:
     """Milliseconds since 1970. A time without a zone is UTC."""
-    return ((time if time.tzinfo else time.replace(tzinfo=UTC)) - _EPOCH) // _MILLISECOND
+    since = (time if time.tzinfo else time.replace(tzinfo=UTC)) - _EPOCH
+    return since.days * 86_400_000 + since.seconds * 1000 + since.microseconds // 1000
 
 
 def millis_time(millis: int) -> datetime:
@@ -60,9 +61,7 @@ def millis_time(millis: int) -> datetime:
 
 def duration_millis(duration: Duration) -> int:
     """Raises ValueError for text that is no duration."""
-    if not isinstance(duration, str):
-        return round(duration * 1000)
-    return _written_millis(duration)
+    return _written_millis(duration) if isinstance(duration, str) else round(duration * 1000)
 
 
 @functools.lru_cache(maxsize=1024)

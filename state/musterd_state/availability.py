@@ -55,8 +55,17 @@ class Availability:
         """By a skill's key and a least level."""
         self.wanted = _Sets(self._wanted, self._room_for_sets)
         """By `Want`."""
+        self._staff: int | None = None
         self.version = 0
-        """It changes whenever any set but `free` may have."""
+        """It changes whenever any set but `free` and `staff` may have."""
+
+    def staff(self) -> int:
+        if self._staff is None:
+            self._staff = _bits(self._workers.rows["on_staff"])
+        return self._staff
+
+    def staff_changed(self) -> None:
+        self._staff = None
 
     def presence_changed(self) -> None:
         self.present.clear()

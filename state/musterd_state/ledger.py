@@ -22,18 +22,18 @@ class Ledger(Struct):
     tasks: dict[str, int] = field(default_factory=dict)
 
     def enter(self, record: Assignment) -> None:
-        self.seq = record.seq
+        self.seq, status, cost = record.seq, record.status, record.cost
         if record.hired or record.fired:
             self.enter_moves(record)
-        if record.cost.salary:
-            self.salary += millionths(record.cost.salary)
-        if record.cost.outsourcing:
-            self.outsourcing += millionths(record.cost.outsourcing)
+        if cost.salary:
+            self.salary += millionths(cost.salary)
+        if cost.outsourcing:
+            self.outsourcing += millionths(cost.outsourcing)
         if record.task is not None:
-            self.tasks[record.status] = self.tasks.get(record.status, 0) + 1
-        if record.team and record.status in ("assigned", "partial"):
-            self.teams += 1
-            self.team_members += len(record.team)
+            self.tasks[status] = self.tasks.get(status, 0) + 1
+            if record.team and status in ("assigned", "partial"):
+                self.teams += 1
+                self.team_members += len(record.team)
 
     def enter_moves(self, record: Assignment) -> None:
         self.hiring += millionths(record.cost.hiring)

@@ -5,18 +5,21 @@ parked with one thing that it lacks, and is looked at again only while somebody 
 The index only saves time. Which task goes next never depends on where a line is parked.
 """
 
-import heapq
-from bisect import bisect_left, insort
-from collections.abc import Callable, Hashable, Iterator
-from typing import NamedTuple
+import functools
+import operator
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Callable, Hashable
+from heapq import heappop, heappush, nsmallest
+
+from msgspec import Struct
 
 from musterd_state.availability import EVERYBODY, Availability, Want
 from musterd_state.ticket import Ticket
 
-_NOTHING = Want((), people=0)
+_ANYBODY = Want(())
 
 
-class Need(NamedTuple):
+class Need(Struct, frozen=True):
     """What the tasks of a line must have before they can start."""
 
     wants: tuple[Want, ...]
@@ -51,15 +54,15 @@ class Line:
         self.bed: tuple[Want, int] | None = None
         """Its key in `Queue._asleep`."""
         self.entry: Entry
-        self.lack: _Lack
+        self.lack: Lack
 
     @property
     def first(self) -> Ticket:
         return self.tickets[self.turns[0]]
 
 
-class _Lack:
-    """The lines that are parked with one want."""
+class Lack:
+    """One want, and the lines that are parked with it."""
 
     __slots__ = ("entries", "people", "want", "weight", "who")
 
@@ -80,25 +83,33 @@ class Queue:
         self.shapes: dict[tuple[int, bool], int] = {}
         """How many lines have each `Need.shape`."""
         self._lines: dict[Hashable, Line] = {}
-        self._lacks: dict[tuple[Want, int], _Lack] = {}
+        self._lacks: dict[tuple[Want, int], Lack] = {}
+        self._anyone: int | None = None
+        """All who could supply any of the lacks."""
         self._front: list[Entry] = []
         """The lines in order, but for those in `_asleep`."""
         self._asleep: dict[tuple[Want, int], set[Line]] = {}
         """Lines that wait for somebody who is not there, by that want and their weight."""
-        self._last: list[int] = []
-        """A heap of negated turns, some of them stale."""
+        self._last: list[int] | None = None
+        """A heap of negated turns, some of them stale. Only a full queue needs it."""
         self._version = sets.version
 
     def __len__(self) -> int:
         return len(self.line_at)
 
     def earliest(self, count: int) -> list[Ticket]:
-        return [self.line_at[turn].tickets[turn] for turn in heapq.nsmallest(count, self.line_at)]
+        return [self.line_at[turn].tickets[turn] for turn in nsmallest(count, self.line_at)]
 
     def last(self) -> Ticket:
+        if self._last is None:
+            self._last = sorted(-turn for turn in self.line_at)
         while (turn := -self._last[0]) not in self.line_at:
-            heapq.heappop(self._last)
+            heappop(self._last)
         return self.line_at[turn].tickets[turn]
+
+    def is_behind(self, ticket: Ticket) -> bool:
+        """Whether an earlier task waits for the same."""
+        return self.line_at[turn := ticket.turn].entry[0] != turn
 
     def line_for(self, ticket: Ticket) -> Line:
         """The line in which the ticket would stand."""
@@ -108,10 +119,11 @@ class Queue:
     def add(self, ticket: Ticket) -> None:
         line, turn = self.line_for(ticket), ticket.turn
         self.line_at[turn], line.tickets[turn] = line, ticket
-        heapq.heappush(line.turns, turn)
-        heapq.heappush(self._last, -turn)
-        if len(self._last) > 2 * len(self.line_at) + 64:
-            self._last = sorted(-turn for turn in self.line_at)
+        heappush(line.turns, turn)
+        if self._last is not None:
+            heappush(self._last, -turn)
+            if len(self._last) > 2 * len(self.line_at) + 64:
+                self._last = None
         if len(line.tickets) == 1:
             self._open(line)
         elif turn < line.entry[0]:
@@ -125,29 +137,33 @@ class Queue:
             self._close(line)
         elif turn == turns[0]:
             while turns[0] not in tickets:
-                heapq.heappop(turns)
+                heappop(turns)
             self._reorder(line)
         elif len(turns) > 2 * len(tickets) + 8:
             line.turns = sorted(tickets)
 
-    def woken(self) -> Iterator[Line]:
-        """The lines whose lack somebody free could supply, in order. Room may only shrink meanwhile."""
+    def woken(self) -> list[Lack]:
+        """The lacks that somebody free could help with."""
+        free = self._sets.free
         if self._version != self._sets.version:
             self._follow_workforce()
-        free = self._sets.free
-        lacks = [lack for lack in self._lacks.values() if lack.who & free[lack.weight] or not lack.people]
-        after: tuple[int, ...] = ()
-        while True:
-            best = None
-            for lack in lacks:
-                if (lack.who & free[lack.weight]).bit_count() >= lack.people:
-                    place, entries = bisect_left(lack.entries, after) if after else 0, lack.entries
-                    if place < len(entries) and (best is None or entries[place] < best):
-                        best = entries[place]
-            if best is None:
-                return
-            after = (best[0] + 1,)
-            yield best[1]
+        if self._anyone is None:
+            self._anyone = functools.reduce(operator.or_, (lack.who for lack in self._lacks.values()), 0)
+        for weight, _ in self.shapes:
+            if self._anyone & free[weight]:
+                return [lack for lack in self._lacks.values() if lack.who & free[lack.weight]]
+        return []
+
+    def next_of(self, lacks: list[Lack], after: Line | None) -> Line | None:
+        """The first line, or the first behind another, that is parked with one of these and could have it now."""
+        free, best = self._sets.free, None
+        for lack in lacks:
+            entries = lack.entries
+            place = bisect_right(entries, after.entry) if after else 0
+            is_ahead = place < len(entries) and (best is None or entries[place] < best)
+            if is_ahead and (lack.who & free[lack.weight]).bit_count() >= lack.people:
+                best = entries[place]
+        return best[1] if best else None
 
     def parks(self, line: Line) -> bool:
         """If too few are free for one of the line's wants, park it with that want and say so."""
@@ -186,7 +202,7 @@ class Queue:
         self._lines[line.key], line.entry = line, (line.turns[0], line)
         self.shapes[line.need.shape] = self.shapes.get(line.need.shape, 0) + 1
         insort(self._front, line.entry)
-        self._park(line, self._unmet(line) or next(iter(line.need.wants), _NOTHING))
+        self._park(line, self._unmet(line) or next(iter(line.need.wants), _ANYBODY))
 
     def _close(self, line: Line) -> None:
         del self._lines[line.key]
@@ -204,21 +220,27 @@ class Queue:
     def _reorder(self, line: Line) -> None:
         before, line.entry = line.entry, (line.turns[0], line)
         for entries in (line.lack.entries,) if line.bed else (line.lack.entries, self._front):
-            _drop(entries, before)
-            insort(entries, line.entry)
+            if len(entries) == 1:
+                entries[0] = line.entry
+            else:
+                del entries[bisect_left(entries, before)]
+                insort(entries, line.entry)
 
     def _park(self, line: Line, want: Want) -> None:
         key = (want, line.need.weight)
-        line.lack = self._lacks.get(key) or self._lacks.setdefault(key, _Lack(*key, self._sets.wanted[want]))
+        if (lack := self._lacks.get(key)) is None:
+            lack, self._anyone = self._lacks.setdefault(key, Lack(*key, self._sets.wanted[want])), None
+        line.lack = lack
         insort(line.lack.entries, line.entry)
 
     def _unpark(self, line: Line) -> None:
         _drop(line.lack.entries, line.entry)
         if not line.lack.entries:
             del self._lacks[line.lack.want, line.lack.weight]
+            self._anyone = None
 
     def _follow_workforce(self) -> None:
-        sets, self._version = self._sets, self._sets.version
+        sets, self._version, self._anyone = self._sets, self._sets.version, None
         for lack in self._lacks.values():
             lack.who = sets.wanted[lack.want]
         for want, weight in list(self._asleep):

@@ -15,33 +15,33 @@ _BLOCK = 1_000
 class SeenIds:
     def __init__(self, ids: Iterable[str] = ()) -> None:
         self.order = deque(ids)
-        self._ids = set(self.order)
+        self.ids = set(self.order)
         self._blocks: deque[tuple[int, bytes]] = deque()
         """Runs of ids as the last `dump` packed them, each with its count."""
         self._unpacked = len(self.order)
 
     def __contains__(self, name: str) -> bool:
-        return name in self._ids
+        return name in self.ids
 
     def add(self, name: str) -> bool:
         """Remember the id. False if it is remembered already."""
-        if name in self._ids:
+        if name in self.ids:
             return False
-        self._ids.add(name)
+        self.ids.add(name)
         self.order.append(name)
         self._unpacked += 1
         if len(self.order) > limits.DUPLICATE_WINDOW:
-            self._ids.discard(self.order.popleft())
+            self.ids.discard(self.order.popleft())
         return True
 
     def add_all(self, names: list[str]) -> list[int]:
         """As `add` on each in turn. Returns the places of those that were remembered already."""
-        if not self._ids.isdisjoint(names) or len(set(names)) < len(names):
+        if not self.ids.isdisjoint(names) or len(set(names)) < len(names):
             return [place for place, name in enumerate(names) if not self.add(name)]
-        self._ids.update(names)
+        self.ids.update(names)
         self.order.extend(names)
         self._unpacked += len(names)
-        forget, oldest = self._ids.discard, self.order.popleft
+        forget, oldest = self.ids.discard, self.order.popleft
         for _ in range(len(self.order) - limits.DUPLICATE_WINDOW):
             forget(oldest())
         return []

@@ -10,6 +10,11 @@ from musterd_schemas.values import MILLION
 from musterd_state.states import AT_WORK, SERVED
 
 
+def asks_usual(task: Task) -> bool:
+    details = task.include or task.exclude or task.levels or task.headcount or task.optional
+    return not details and task.min_coverage is None and task.max_team_size is None
+
+
 class Ticket(Struct, omit_defaults=True, gc=False):
     """Times are milliseconds since 1970, and 0 where no time was known. Lists are replaced, not changed."""
 
@@ -26,6 +31,8 @@ class Ticket(Struct, omit_defaults=True, gc=False):
     state: str = SERVED
     """Only `Tickets.move` changes it."""
     weight: int = MILLION
+    is_usual: bool = True
+    """It asks for nothing but one holder of each skill, and has not lost a member."""
     opened: int = 0
     """When its team began to work."""
     since: int | None = None

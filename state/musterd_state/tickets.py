@@ -3,21 +3,23 @@
 import copy
 from collections import OrderedDict, defaultdict, deque
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import msgspec
 
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Member
-from musterd_schemas.values import millionths
+from musterd_schemas.values import MILLION, millionths
 from musterd_state.arrays import require
 from musterd_state.queue import Queue
-from musterd_state.states import AT_WORK, LIVE, NEW, QUEUED, SERVED, TRANSITIONS
-from musterd_state.ticket import Ticket
+from musterd_state.states import AT_WORK, ENDED, LIVE, NEW, QUEUED, SERVED, TRANSITIONS
+from musterd_state.ticket import Ticket, asks_usual
 from musterd_state.timers import Timers
 from musterd_state.workers import Workers
 
 RECALLED = 1_000
 
+_NONE: list[Any] = []
 _pack, _unpack = msgspec.json.Encoder().encode, msgspec.json.Decoder(Ticket).decode
 
 
@@ -31,11 +33,12 @@ class Tickets:
         """By worker and by number: the tickets on which they are at work."""
         self.open = 0
         self.issued = 0
-        self._workers = workers
+        self._workers, self._slot_of = workers, workers.ids.numbers
         self._recalled: OrderedDict[str, Ticket] = OrderedDict()
         self._unfiled: deque[Ticket | msgspec.Raw] = deque(maxlen=RECALLED)
         """Those that came after `_recalled`. Few are ever asked for, so they are filed only then."""
-        self._journal: dict[int, tuple[Ticket, Ticket]] | None = None
+        self.journal: dict[int, tuple[Ticket, Ticket]] | None = None
+        """While a `save` is open: by number, each ticket that was touched, and a copy from before."""
 
     @property
     def recalled(self) -> OrderedDict[str, Ticket]:
@@ -47,21 +50,24 @@ class Tickets:
         return self._recalled
 
     def issue(self, task: Task) -> Ticket:
-        self.issued += 1
-        return Ticket(task, [], [], 0, False, self.issued, NEW, millionths(task.weight))
+        self.issued = number = self.issued + 1
+        weight = MILLION if task.weight == 1.0 else millionths(task.weight)
+        return Ticket(task, _NONE, _NONE, 0, False, number, NEW, weight, asks_usual(task))
 
     def find(self, name: str) -> Ticket | None:
         return self.live.get(name) or self.recalled.get(name)
 
     def move(self, ticket: Ticket, happening: str, team: list[Member] | None = None) -> None:
         """Take a transition of the table, with a new team if one is given."""
-        state = TRANSITIONS[ticket.state][happening]
-        if ticket.state != NEW:
+        before = ticket.state
+        state = TRANSITIONS[before][happening]
+        if before is not NEW:
             self._take_out(ticket)
         ticket.state = state
         if team is not None:
             ticket.team = team
-        self.file(ticket)
+        if state is not ENDED:
+            self.file(ticket)
 
     def refile(self, ticket: Ticket) -> None:
         """After a change to what a ticket needs, or to when its timers are due."""
@@ -75,9 +81,8 @@ class Tickets:
             self.live[ticket.task.id] = ticket
             if state in AT_WORK:
                 self.open += 1
-                workers = self._workers
                 for member in ticket.team:
-                    workers.occupy(workers.ids.numbers[member.worker], ticket.weight)
+                    self._workers.occupy(self._slot_of[member.worker], ticket.weight)
                     self.in_hand[member.worker][ticket.number] = ticket
             if state in QUEUED:
                 self.queue.add(ticket)
@@ -91,9 +96,8 @@ class Tickets:
             del self.live[ticket.task.id]
             if state in AT_WORK:
                 self.open -= 1
-                workers = self._workers
                 for member in ticket.team:
-                    workers.occupy(workers.ids.numbers[member.worker], -ticket.weight)
+                    self._workers.occupy(self._slot_of[member.worker], -ticket.weight)
                     del self.in_hand[member.worker][ticket.number]
             if state in QUEUED:
                 self.queue.remove(ticket)
@@ -108,16 +112,16 @@ class Tickets:
 
     def touch(self, ticket: Ticket) -> None:
         """Call it before a timer or the queue changes a ticket, so that `save` need not copy them all."""
-        if self._journal is not None and ticket.number not in self._journal:
-            self._journal[ticket.number] = ticket, copy.copy(ticket)
+        if self.journal is not None and ticket.number not in self.journal:
+            self.journal[ticket.number] = ticket, copy.copy(ticket)
 
     def save(self) -> Callable[[bool], None]:
         """Returns what ends the journal, and if told so puts back every ticket that was touched since."""
         recalled, unfiled = self._recalled.copy(), self._unfiled.copy()
-        journal = self._journal = {}
+        journal = self.journal = {}
 
         def conclude(undo: bool) -> None:
-            self._journal = None
+            self.journal = None
             if undo:
                 for ticket, before in journal.values():
                     self._take_out(ticket)

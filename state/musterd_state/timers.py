@@ -2,13 +2,15 @@
 
 import heapq
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from musterd_state.states import TRANSITIONS
 from musterd_state.ticket import Ticket
 
 
-class TimerKind(NamedTuple):
+class TimerKind(Struct, frozen=True):
     """A timer runs while its task is in one of the `states`. Both functions take the pool and the ticket."""
 
     states: frozenset[str]
@@ -52,16 +54,15 @@ class Timers:
     def first(self, until: int) -> Timer | None:
         """The next timer, if it is due by then."""
         heap = self.heap
-        while heap and heap[0][0] <= until:
-            if self._stands(heap[0]):
-                return heap[0]
+        while heap and (timer := heap[0])[0] <= until:
+            if self._stands(timer):
+                return timer
             heapq.heappop(heap)
         return None
 
     def _stands(self, timer: Timer) -> bool:
-        time, place, _, ticket = timer
-        states, due, _ = self.kinds[place]
-        return ticket.state in states and due(self._pool, ticket) == time
+        kind, ticket = self.kinds[timer[1]], timer[3]
+        return ticket.state in kind.states and kind.due(self._pool, ticket) == timer[0]
 
     def _sweep(self) -> None:
         self.heap[:] = {timer[:3]: timer for timer in self.heap if self._stands(timer)}.values()

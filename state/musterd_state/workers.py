@@ -150,8 +150,8 @@ class Workers:
         self.set_staff(slot, False)
         self.set_away(slot, False)
         self._drop_unheld(self._withdraw(slot))
-        self.set_room(slot, 0.0)
         self.rows[slot] = np.zeros((), WORKER)
+        self.occupy(slot, 0)
         self.ids.remove(slot)
 
     def set_staff(self, slot: int, on_staff: bool) -> None:
@@ -163,6 +163,7 @@ class Workers:
     def count_staff(self, slot: int, change: int) -> None:
         """Follow a hire (1) or fire (-1) that a kernel has made."""
         self.staff += change
+        self.sets.staff_changed()
         self.payroll += change * self.profiles[slot].salary
 
     def set_away(self, slot: int, away: bool) -> None:
@@ -180,38 +181,35 @@ class Workers:
         self.rows["pinned"][slot] = pinned
         self._refresh(slot)
 
-    def occupy(self, slot: int, weight: int) -> None:
-        """Add open work, or free it with a negative weight."""
+    def occupy(self, slot: int, weight: int, held: int = 0) -> None:
+        """Add open work, or free it with a negative weight. Room that is `held` is so until the next call."""
         columns = self.columns
         in_hand = columns.open[slot] = columns.open[slot] + weight
         if self.load_is_open:
             columns.load[slot] = in_hand / MILLION
-        self.set_room(
-            slot, -1.0 if columns.away[slot] or columns.leaving[slot] else columns.capacity[slot] - in_hand
-        )
+        is_off = (self.away or self.leaving) and (columns.away[slot] or columns.leaving[slot])
+        room = columns.room[slot] = -1.0 if is_off else columns.capacity[slot] - in_hand - held
+        free, bit = self.sets.free, 1 << slot
+        for least in free:
+            free[least] = free[least] | bit if room >= least else free[least] & ~bit
 
-    def add_work(self, slot: int, weight: int) -> None:
-        """Count a task towards the worker's load, or take one back. It comes before `occupy`."""
+    def add_work(self, slot: int, weight: int, step: int) -> None:
+        """Count a task towards the worker's load. It comes before `occupy`."""
         columns = self.columns
-        work = columns.work[slot] + weight
-        load = (
-            (columns.open[slot] + weight) / MILLION
-            if self.load_is_open
-            else columns.load[slot] + weight / MILLION
-        )
-        if weight < 0:
-            work, load = max(work, 0.0), columns.load[slot] if self.load_is_open else max(load, 0.0)
-        columns.work[slot], columns.load[slot] = work, load
+        columns.work[slot] += weight
+        columns.last[slot] = step
+        if self.load_is_open:
+            load = (columns.open[slot] + weight) / MILLION
+        else:
+            load = columns.load[slot] = columns.load[slot] + weight / MILLION
         if load > self._peak[0]:
             self._peak[0] = load
 
-    def set_room(self, slot: int, room: float) -> None:
-        """It stands until the next `occupy`."""
-        rooms, free = self.columns.room, self.sets.free
-        before, rooms[slot] = rooms[slot], room
-        for weight in free:
-            if (before >= weight) is not (room >= weight):
-                free[weight] ^= 1 << slot
+    def take_back_work(self, slot: int, weight: int) -> None:
+        columns = self.columns
+        columns.work[slot] = max(columns.work[slot] - weight, 0.0)
+        if not self.load_is_open:
+            columns.load[slot] = max(columns.load[slot] - weight / MILLION, 0.0)
 
     def save(self) -> Callable[[], None]:
         """Returns what puts back the present loads, open work and roster, if no profile changes meanwhile."""
@@ -222,6 +220,7 @@ class Workers:
             self.rows[:], self.peak[:], self.leaving = rows, peak, leaving
             self.payroll, self.staff, self._prices = payroll, staff, None
             self.sets.free.clear()
+            self.sets.staff_changed()
 
         return put_back
 
@@ -243,13 +242,14 @@ class Workers:
         workers.peak[0] = dumped["peak"]
         loads = np.concatenate([workers.rows["load"], workers.rows["work"], workers.peak])
         require(((loads >= 0) & (loads < 1e30)).all(), "a load is not a number")
+        rows = workers.rows
+        workers.away = int(rows["away"].sum())
+        workers.leaving = set(np.flatnonzero(rows["leaving"] & rows["on_staff"]).tolist())
         for slot, (name, profile) in enumerate(zip(names, profiles, strict=True)):
             require(bool(name) == (profile is not None), "a worker has no profile")
             if profile is not None:
                 require(_is_sound(profile), "a profile is out of range")
                 workers._enter(slot, profile)
-                workers.away += bool(workers.rows["away"][slot])
-        workers.leaving = set(np.flatnonzero(workers.rows["leaving"] & workers.rows["on_staff"]).tolist())
         workers.holders.reserve(len(skills))
         workers._index = None
         require(

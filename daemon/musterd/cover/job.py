@@ -22,9 +22,9 @@ class Terms(NamedTuple):
     weight: float  # the room that a member needs, in millionths
     load: float  # what a task adds to a member's load
     firing: bool  # false in a task's later rounds
-    levelling: bool  # whether a new hire's load is raised to their peers'
     takes_turns: bool  # whether ties of load go by `ties.rank`, not by slot
     open_tasks: int
+    levelling: bool  # whether a new hire's load is raised to their peers'
     key: int  # of the random generator
     workers: int
     skills: int

@@ -44,6 +44,8 @@ def reconfigure(pool: Pool, settings: PoolSettings) -> None:
     if settings.salary_period != old.salary_period:
         pay_what_is_owed(pool)
         pool.clock.owed = 0
+    if old.load != "recent":
+        pool.clock.faded = pool.clock.now
     pool.adopt(settings)
     pool.cache.clear()
     if POLICIES[settings.staffing] is not POLICIES[old.staffing]:

@@ -64,29 +64,45 @@ class Engine:
         pools, witness, ahead = self._pools, self._witness, AheadLimits(self._settings_of)
         extras, none = runs.extras, runs.NO_EXTRAS
         for place, event in enumerate(events):
-            name = event.pool or DEFAULT_POOL
-            if type(event) is Tick and (name not in pools or clock.is_stale(pools[name], event)):
+            pool = pools.get(name := event.pool or DEFAULT_POOL)
+            if type(event) is Tick and (pool is None or clock.is_stale(pool, event)):
                 continue
             if timestamps and ahead[name] and (late := ahead.refusal(name, event, timestamps[place], place)):
                 outputs.append(late)
-            elif (
-                type(event) is Task
-                and (name in runs_of or (name in pools and pools[name].is_plain))
+                continue
+            may_run = name in runs_of or (pool is not None and not pool.clock.in_use and pool.is_plain)
+            if (
+                may_run
+                and type(event) is Task
                 and extras(event) == none
                 and not (witness and witness.wants(event))
             ):
                 runs_of.setdefault(name, []).append(len(outputs))
                 outputs.append(place)
-            else:
-                for_all = type(event) is Configure and event.scope == "defaults"
+                continue
+            for_all = type(event) is Configure and event.scope == "defaults"
+            if runs_of:
                 for each in list(runs_of) if for_all else [name] if name in runs_of else ():
                     self._run(pools[each], events, runs_of.pop(each), outputs)
-                self._step(name, event, place, outputs)
-                if type(event) is Configure:
-                    ahead.clear()
+            refusal = None
+            try:
+                if pool is None or for_all:
+                    self._apply_beyond_pools(name, event, outputs)
+                else:
+                    pool.outbox = outputs
+                    step(pool, event)
+            except BadEvent as error:
+                outputs.append(refusal := Refusal(place, error.code, error.reason))
+            if witness:
+                witness.conclude(accepted=refusal is None)
+            if type(event) is Configure:
+                ahead.clear()
         for name, places in runs_of.items():
             self._run(pools[name], events, places, outputs)
-        return outputs
+        # Pools keep a reference to this list, which must not keep a whole batch alive.
+        finished = outputs[:]
+        outputs.clear()
+        return finished
 
     def snapshot(self) -> bytes:
         return dump_pools(self.settings, self._pools)
@@ -144,6 +160,8 @@ class Engine:
     def watch(self, witness: Witness) -> None:
         """Show the witness the tasks that it wants. No decision changes."""
         self._witness = witness
+        for pool in self._pools.values():
+            pool.witness = witness.see
 
     def pools(self) -> list[str]:
         return list(self._pools)
@@ -184,25 +202,17 @@ class Engine:
             for at, record in zip(run, records, strict=True):
                 outputs[at] = record
 
-    def _step(self, name: str, event: Event, place: int, outputs: list[Any]) -> None:
-        accepted, witness = True, self._witness
-        try:
-            if type(event) is Configure and event.scope == "defaults":
-                outputs += self._configure_all(event)
-            else:
-                pool = self._pools.get(name) or self._new_pool(name)
-                pool.witness = witness.see if witness else None
-                step(pool, event)
-                # Only now, so that an event that is refused, or has no effect, leaves no pool behind.
-                if name not in self._pools and (pool.clock.in_use or type(event) is not ClockSet):
-                    self._pools[name] = pool
-                outputs += pool.outbox
-                pool.outbox.clear()
-        except BadEvent as error:
-            accepted = False
-            outputs.append(Refusal(place, error.code, error.reason))
-        if witness:
-            witness.conclude(accepted)
+    def _apply_beyond_pools(self, name: str, event: Event, outputs: list[Any]) -> None:
+        """An event for the defaults, or for a pool that does not exist yet."""
+        if isinstance(event, Configure) and event.scope == "defaults":
+            self._configure_all(event, outputs)
+            return
+        pool = self._new_pool(name)
+        pool.outbox, pool.witness = outputs, self._witness.see if self._witness else None
+        step(pool, event)
+        # Only now, so that an event that is refused, or has no effect, leaves no pool behind.
+        if pool.clock.in_use or not isinstance(event, ClockSet):
+            self._pools[name] = pool
 
     def _new_pool(self, name: str) -> Pool:
         if len(self._pools) >= limits.POOLS_PER_PARTITION:
@@ -213,18 +223,15 @@ class Engine:
             )
         return Pool(name, self.settings, self._scratch, TIMERS)
 
-    def _configure_all(self, event: Configure) -> list[Assignment]:
+    def _configure_all(self, event: Configure, outputs: list[Any]) -> None:
         defaults = changed(self.settings, event.settings)
         settings = [
             changed(defaults, pool.overrides) if pool.overrides else defaults for pool in self._pools.values()
         ]
-        self.settings, records = defaults, []
+        self.settings = defaults
         for pool, own in zip(self._pools.values(), settings, strict=True):
             if own != pool.settings:
-                pool.event = None
+                pool.event, pool.outbox = None, outputs
                 reconfigure(pool, own)
                 settle(pool)
                 ring_timers(pool, pool.clock.now)
-                records += pool.outbox
-                pool.outbox.clear()
-        return records

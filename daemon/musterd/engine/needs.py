@@ -17,19 +17,14 @@ from musterd_state.ticket import Ticket
 _details = operator.attrgetter(
     "min_coverage", "include", "exclude", "levels", "headcount", "optional", "max_team_size"
 )
-_NO_DETAILS = _details(Task(id="usual", skills=[]))
-
-
-def is_usual(ticket: Ticket) -> bool:
-    """Whether it asks for nothing but one holder of each skill."""
-    return ticket.lacking is None and _details(ticket.task) == _NO_DETAILS
 
 
 def key_of(ticket: Ticket) -> Hashable:
     """Equal for tickets of which either can start if the other can."""
     task = ticket.task
-    key = (frozenset(map(skill_key, task.skills)), ticket.weight, task.duration is None, ticket.waived)
-    if is_usual(ticket):
+    skills = skill_key(task.skills[0]) if len(task.skills) == 1 else frozenset(map(skill_key, task.skills))
+    key = (skills, ticket.weight, task.duration is None, ticket.waived)
+    if ticket.is_usual:
         return key
     details = (_details(task), ticket.lacking, sorted(ticket.barred), ticket.team, ticket.state)
     return key, msgspec.json.encode(details)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, cast
 
 from msgspec import Struct, field
 
@@ -15,7 +15,7 @@ from musterd.engine import needs
 from musterd.staffing import POLICIES
 from musterd.staffing.reasons import reason
 from musterd.teams import rule
-from musterd.teams.single import one_task
+from musterd.teams.single import Single, one_task
 from musterd_schemas.events import Event, Task
 from musterd_schemas.outputs import Assignment, Cost, Member, Reason, Status
 from musterd_schemas.settings import PoolSettings
@@ -32,12 +32,14 @@ from musterd_state.states import AT_WORK
 from musterd_state.ticket import Ticket
 from musterd_state.tickets import Tickets
 from musterd_state.timers import TimerKind, Timers
-from musterd_state.workers import Workers
+from musterd_state.workers import Prices, Workers
 
 VERSION = 1
 """Of the published records."""
 
 _NO_SKILLS = one_task([], [])
+_NONE: list[Any] = []
+_time_at = datetime.fromtimestamp
 _make: Any = tuple.__new__
 """Makes a named tuple in a third of the time."""
 
@@ -79,8 +81,9 @@ class Pool:
         # Not stored.
         self.event: Event | None = None
         """The one in hand."""
-        self.draft = Draft()
-        self.outbox: list[Assignment] = []
+        self._draft: Draft | None = None
+        self.outbox: list[Any] = []
+        """Where its records go."""
         self.cache: dict[str, Any] = {}
         self.clock_steps = 0
         """The sum of the steps by which `clock_set` has moved the clock, in milliseconds."""
@@ -102,6 +105,7 @@ class Pool:
         )
         """In milliseconds; 0 where each task is a period."""
         self.max_time_jump = duration_millis(settings.max_time_jump)
+        self.half_life = duration_millis(settings.load_half_life) if settings.load == "recent" else 0
         self.clock.in_use |= settings.need_clock
         self.workers.load_is_open = settings.load == "open"
         self.follow_workers()
@@ -109,6 +113,9 @@ class Pool:
     def follow_workers(self) -> None:
         """Call it after a worker has joined, changed or left."""
         settings, workers = self.settings, self.workers
+        self.attempts: dict[Any, Any] = {}
+        """Those that `matching` uses again."""
+        self._reserved, self._prices = -1, cast(Prices | None, None)
         self.everyone = settings.staffing == "everyone" or (
             settings.staffing == "auto" and not workers.with_fees
         )
@@ -162,47 +169,65 @@ class Pool:
         on_staff, profiles = self.workers.columns.on_staff, self.workers.profiles
         return sorted(slots, key=lambda slot: 0 if on_staff[slot] else profiles[slot].outsourcing_fee)[::-1]
 
+    def reserve(self, widest: int, skills: int) -> None:
+        """Make room for a job whose tasks have so many skills: the widest of them, and all together."""
+        self.scratch.reserve(len(self.workers.rows), len(self.workers.skills.names), widest, skills)
+
+    def single(self, skills: int) -> Single:
+        """The arrays for a job of one task with so many skills."""
+        if skills > self._reserved:
+            self.reserve(skills, skills + 2)
+            self._reserved = skills
+        return self.scratch.extra(Single)
+
     def job(
-        self, tasks: Tasks, widest: int, periods: float, weight: int, load: float = 0.0, firing: bool = True
+        self, tasks: Tasks, count: int, periods: float, weight: int, load: float = 0.0, firing: bool = True
     ) -> Job:
-        """`widest` is the most skills of one task. See `Terms` for the rest."""
-        workers, settings, scratch, count = self.workers, self.settings, self.scratch, len(tasks.start) - 1
-        scratch.reserve(len(workers.rows), len(workers.skills.names), widest, len(tasks.skill) + count + 1)
+        """Room must have been made for it. See `Terms` for the arguments."""
+        scratch, workers = self.scratch, self.workers
+        if workers.prices is not self._prices:
+            self._prices, self._standing = workers.prices, self._standing_terms()
         scratch.plan.size[0] = 0
-        fairness = float(settings.fairness_percent)
-        terms = (
-            count,
-            self.steps,
-            periods,
-            float(weight),
-            load,
-            firing,
+        takes_turns = self.keeps_open or self.clock.in_use
+        terms = (count, self.steps, periods, float(weight), load, firing, takes_turns, self.tickets.open)
+        parts = (
+            _make(Terms, terms + self._standing),
+            workers.index,
+            tasks,
+            scratch.plan,
+            scratch.found,
+            scratch.problem,
+        )
+        return _make(Job, parts)  # type: ignore[no-any-return]
+
+    def _standing_terms(self) -> tuple[Any, ...]:
+        """The rest of `Terms`, which change only with the settings or the prices."""
+        workers, settings, fairness = self.workers, self.settings, float(self.settings.fairness_percent)
+        return (
             not workers.load_is_open,
-            self.keeps_open or self.clock.in_use,
-            self.tickets.open,
             self.key,
-            len(workers.ids.numbers),
-            len(workers.skills.numbers),
+            len(workers),
+            len(workers.skills),
             *workers.prices,
             GREEDY if settings.cover == "greedy" else settings.cover_steps,
             self.everyone,
             -1.0 if self.policy.binding and not fairness else fairness,
         )
-        parts = (_make(Terms, terms), workers.index, tasks, scratch.plan, scratch.found, scratch.problem)
-        return _make(Job, parts)  # type: ignore[no-any-return]
 
-    def plan(self, job: Job) -> Sequence[tuple[Any, ...]]:
+    def plan(self, job: Job) -> list[tuple[Any, ...]]:
         """Run the policy. Returns its hires and fires, as rows of `MOVE`."""
-        self.steps += job.terms.tasks if len(job.tasks.skill) else 0
         if self.everyone:
-            return ()
+            return []
         self.policy.plan(job, self.scratch)
         sizes, kinds = self.scratch.extra(_plan_views)
+        if sizes[0] == 1 and kinds[0] == OUTSOURCE:
+            return []
         return [job.plan.moves[at].item() for at in range(sizes[0]) if kinds[at] != OUTSOURCE]
 
     def idle_step(self, periods: float = 0.0) -> None:
         """A step without skills to cover, in which the policy can only fire."""
-        for move in self.plan(self.job(_NO_SKILLS, 0, periods, weight=0)):
+        self.single(0)
+        for move in self.plan(self.job(_NO_SKILLS, 1, periods, weight=0)):
             self.workers.rows["on_staff"][move[2]] = False
             self.enter_move(move)
         self.draft.salary += int(periods) * self.payroll
@@ -219,23 +244,42 @@ class Pool:
             self.draft.hired.append(name)
             self.draft.hiring += self.workers.profiles[slot].hiring_fee
 
+    @property
+    def draft(self) -> Draft:
+        if self._draft is None:
+            self._draft = Draft()
+        return self._draft
+
+    def take_draft(self) -> Draft:
+        draft, self._draft = self.draft, None
+        return draft
+
     def publish(
-        self, task: str | None, status: Status, team: list[Member], uncovered: list[str]
+        self,
+        task: str | None,
+        status: Status,
+        team: list[Member],
+        uncovered: list[str],
+        reasons: list[Reason] | None = None,
+        fees: int = 0,
     ) -> Assignment:
-        """Turn the draft into the next record."""
-        draft, self.draft = self.draft, Draft()
-        if self.salary_period:
-            accrued, self.clock.owed = divmod(self.clock.owed, self.salary_period)
-            draft.salary += accrued
-        cost = Cost(draft.hiring / MILLION, draft.salary / MILLION, draft.outsourcing / MILLION)
-        seq = self.ledger.seq + 1
+        """The next record, with the draft and the salary that has accrued."""
+        clock, ledger, hired, fired, hiring, salary = self.clock, self.ledger, _NONE, _NONE, 0.0, 0
+        if clock.owed:
+            salary, clock.owed = divmod(clock.owed, self.salary_period)
+        if self._draft is not None:
+            draft = self.take_draft()
+            hired, fired, reasons = draft.hired, draft.fired, [*draft.reasons, *(reasons or ())]
+            hiring, salary, fees = draft.hiring / MILLION, salary + draft.salary, fees + draft.outsourcing
+        cost = Cost(hiring, salary / MILLION, fees / MILLION)
         record = Assignment(
-            VERSION, self.name, seq, task, status, team, uncovered, draft.hired, draft.fired, cost
+            VERSION, self.name, ledger.seq + 1, task, status, team, uncovered, hired, fired, cost
         )
-        record.reasons = draft.reasons or None
-        if self.clock.known:
-            record.time = datetime.fromtimestamp(self.clock.now / 1000, UTC)
-        self.ledger.enter(record)
+        if reasons:
+            record.reasons = reasons
+        if clock.known:
+            record.time = _time_at(clock.now / 1000, UTC)
+        ledger.enter(record)
         self.outbox.append(record)
         return record
 

@@ -4,17 +4,19 @@ An event is judged as the pool stands at the event's time, yet a refused one cha
 judged before the clock moves. For the rest, the passing of time is undone if they are refused.
 """
 
-import heapq
 import importlib
 from collections.abc import Callable
+from heapq import heappop
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from musterd.engine import configuring
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import serve_queue
 from musterd.engine.tasks import events as tasks
-from musterd.engine.time import clock
+from musterd.engine.time.clock import checked_time, move_clock, pay_what_is_owed, set_clock, start_clock
 from musterd.engine.time.undo import undone_if_refused
 from musterd.engine.workers import events as workers
 from musterd.engine.workers import roster
@@ -26,9 +28,9 @@ from musterd_schemas.social import Link
 
 def step(pool: Pool, event: events.Event) -> None:
     """The records go to `pool.outbox`. Raises BadEvent, and then has changed nothing."""
-    handler, pool.event = _HANDLERS[type(event)], event
-    uses_clock = pool.clock.in_use or handler.needs_clock(event)
-    until = clock.checked_time(pool, event.time) if uses_clock and handler.passes_time else None
+    handler, pool.event, clock = _HANDLERS[type(event)], event, pool.clock
+    uses_clock = clock.in_use or handler.needs_clock(event)
+    until = checked_time(pool, event.time) if uses_clock and handler.passes_time else None
     handler.check(pool, event)
     if until is None or handler.is_sure(pool, event, until):
         if until is not None:
@@ -38,29 +40,31 @@ def step(pool: Pool, event: events.Event) -> None:
         with undone_if_refused(pool):
             ring_timers(pool, until)
             is_settled = handler.apply(pool, event)
-    if uses_clock:
-        pool.clock.in_use = True
     if not is_settled:
         settle(pool)
-    if pool.clock.in_use:
-        # The event may have brought the clock into use, or set a timer that is due at once.
-        ring_timers(pool, (not pool.clock.known and clock.checked_time(pool, event.time)) or pool.clock.now)
+    # The event may have brought the clock into use, or set a timer that is due at once.
+    if not clock.known and (uses_clock or clock.in_use):
+        clock.in_use = True
+        ring_timers(pool, checked_time(pool, event.time) or 0)
+    elif (heap := pool.tickets.timers.heap) and heap[0][0] <= clock.now:
+        ring_timers(pool, clock.now)
 
 
 def ring_timers(pool: Pool, until: int) -> None:
     """Bring the clock to that time. Each timer on the way is followed by the roster and the queue."""
-    if until and not pool.clock.known:
-        clock.start_clock(pool, until)
+    if not pool.clock.known and until:
+        start_clock(pool, until)
     tickets, timers = pool.tickets, pool.tickets.timers
-    while timer := timers.first(until):
+    heap = timers.heap
+    while heap and heap[0][0] <= until and (timer := timers.first(until)):
         time, kind, _, ticket = timer
-        clock.move_clock(pool, time, until)
-        heapq.heappop(timers.heap)
-        tickets.touch(ticket)
+        move_clock(pool, time, until)
+        heappop(heap)
+        if tickets.journal is not None:
+            tickets.touch(ticket)
         timers.kinds[kind].ring(pool, ticket)
         settle(pool)
-    if pool.clock.now < until:
-        clock.move_clock(pool, until, until)
+    move_clock(pool, until, until)
 
 
 def settle(pool: Pool) -> None:
@@ -71,7 +75,7 @@ def settle(pool: Pool) -> None:
         serve_queue(pool)
 
 
-class Handler(NamedTuple):
+class Handler(Struct):
     apply: Callable[[Pool, Any], bool | None]
     """True if it cannot have helped a waiting task. If it raises BadEvent, it has changed nothing."""
     check: Callable[[Pool, Any], object] = lambda pool, event: None
@@ -99,8 +103,8 @@ _HANDLERS: dict[type, Handler] = {
     events.Hire: Handler(roster.hire, roster.check_move),
     events.Fire: Handler(roster.fire, roster.check_move),
     events.Pin: Handler(roster.pin, roster.check_known),
-    events.Tick: Handler(lambda pool, _: clock.pay_what_is_owed(pool)),
-    events.ClockSet: Handler(clock.set_clock, passes_time=False),
+    events.Tick: Handler(lambda pool, _: pay_what_is_owed(pool)),
+    events.ClockSet: Handler(set_clock, passes_time=False),
     events.Configure: Handler(configuring.configure, configuring.check),
     Link: Handler(
         lambda pool, link: pool.links.set(link.a, link.b, link.distance),

@@ -24,6 +24,8 @@ class Policy:
 
     def __init__(self, workers: Workers) -> None:
         self._workers = workers
+        self.learns = self.notes > 0
+        """If not, it acts only on skills that the staff lack, and need not be told that time passes."""
         self._rosters = Rosters(
             clock=np.zeros(1),
             books=np.zeros(self.lanes, BOOK),
@@ -33,13 +35,9 @@ class Policy:
             notes=np.zeros((0, self.notes)),
         )
         self._stale = False
+        self._grown()
         for slot in np.flatnonzero(workers.rows["on_staff"]).tolist():
             self.start_afresh(slot)
-
-    @property
-    def keeps_time(self) -> bool:
-        """A policy without notes never fires, so it need not be told that time passes."""
-        return self.notes > 0
 
     def plan(self, job: Job, scratch: Scratch) -> None:
         """Add to `job.plan` the moves that leave each task covered by available staff and freelancers."""
@@ -118,7 +116,8 @@ class Policy:
         return self._rosters
 
     def _current(self) -> Rosters:
-        rosters = self._grown()
+        """It is as large as the pool, since `start_afresh` is called for everybody who joins."""
+        rosters = self._rosters
         if self._stale:
             self._stale = False
             for lane, book in enumerate(rosters.books):

@@ -1,6 +1,6 @@
 """The arrays of a job of one task. They are made once, and used again."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,15 +18,15 @@ class Single:
         self._slots = view(self.teams.members["slot"])
         self._by_size: dict[int, tuple[Tasks, Any]] = {}
 
-    def task(self, keys: Collection[str], number_of: Mapping[str, int]) -> Tasks:
+    def task(self, numbers: Sequence[int]) -> Tasks:
         """A task with these skills at any level. It lasts until the next of its size is asked for."""
-        size = len(keys)
+        size = len(numbers)
         if size not in self._by_size:
             tasks = one_task([0] * size, [1] * size)
             self._by_size[size] = tasks, view(tasks.skill)
         tasks, skills = self._by_size[size]
-        for place, key in enumerate(keys):
-            skills[place] = number_of[key]
+        for place, number in enumerate(numbers):
+            skills[place] = number
         return tasks
 
     def team(self) -> list[int]:

@@ -46,9 +46,8 @@ class DetailedAttempt:
             self._seat_the_named()
             self.shortage = self._appraise()
 
-    def start(self) -> None:
+    def start(self, pool: Pool, ticket: Ticket) -> None:
         """Staff the ticket as far as can be now, and publish it."""
-        pool, ticket = self.pool, self.ticket
         with self._marked():
             figures = form_team(self)
         names = [pool.workers.ids.names[slot] for slot in self.team]
@@ -57,10 +56,9 @@ class DetailedAttempt:
         ticket.team = [Member(m.worker, m.role, duties.pop(m.worker, []) or m.skills) for m in ticket.team]
         unmet = [demand for demand in self._unmet(self.demands, self.levels) if demand.key not in gone]
         is_whole = all(demand.optional for demand in unmet)
-        if self.shortage and (self._busy_included or not is_whole):
-            pool.draft.reasons += self.shortage.reasons()
+        reasons = self.shortage.reasons() if self.shortage and (self._busy_included or not is_whole) else None
         seats = [(pool.workers.ids.numbers[name], skills) for name, skills in duties.items()]
-        record = assign(pool, ticket, seats, [demand.spelling for demand in unmet], is_whole)
+        record = assign(pool, ticket, seats, [demand.spelling for demand in unmet], reasons, is_whole)
         record.figures = figures
         if ticket.task.levels or ticket.task.headcount or self.cap:
             record.score = self.score(self.levels)

@@ -12,7 +12,7 @@ from musterd.cover.candidates import Tasks
 from musterd.engine.pool import Pool
 from musterd.teams.choice import Context, form_by
 from musterd.teams.demands import Demand, progress
-from musterd.teams.single import Single, one_task
+from musterd.teams.single import one_task
 from musterd_schemas import limits
 
 if TYPE_CHECKING:
@@ -50,11 +50,12 @@ def _round(
     attempt: "DetailedAttempt", asks: list[tuple[Demand, int]], periods: float, firing: bool
 ) -> dict[str, float] | None:
     pool = attempt.pool
-    job = pool.job(_one_task(pool, asks), len(asks), periods, attempt.weight, firing=firing)
+    single, figures = pool.single(len(asks)), None
+    job = pool.job(_one_task(pool, asks), 1, periods, attempt.weight, firing=firing)
     # The policy never sees an optional skill, so none causes a hire or a fee.
     required = [ask for ask in asks if not ask[0].optional]
+    pool.steps += bool(required)
     moves = pool.plan(job if len(required) == len(asks) else job._replace(tasks=_one_task(pool, required)))
-    single, figures = pool.scratch.extra(Single), None
     if hasattr(pool.rule, "form"):
         pool.rule.form(job, single.teams)
     else:

@@ -15,12 +15,17 @@ class Shortage(Struct, gc=False):
     capped: tuple[str, ...] = ()  # not to be had within the size cap
     included: tuple[Reason, ...] = ()  # one for each included worker who is busy
     covered: tuple[str, ...] = ()  # those of a member who has gone, which the others have too
+    _reasons: list[Reason] | None = None
 
     def reasons(self) -> list[Reason]:
+        if self._reasons is not None:
+            return self._reasons
         causes = (("no_holder", self.absent), ("all_busy", self.busy), ("size_cap", self.capped))
-        return [*[shortfall(code, len(keys), self.skills) for code, keys in causes if keys], *self.included]
+        self._reasons = [shortfall(code, len(keys), self.skills) for code, keys in causes if keys]
+        self._reasons += self.included
+        return self._reasons
 
 
 def shortfall(code: str, short: int, skills: int) -> Reason:
-    coverage = round(1 - short / skills, 6) if short < skills else 0.0
+    coverage = round(1 - short / skills, 6)
     return Reason("unstaffed", code, None, {"skills": float(short), "coverage": coverage})

@@ -3,60 +3,107 @@
 from musterd.engine.matching.shortage import Shortage
 from musterd.engine.pool import Pool
 from musterd.engine.tasks.assignments import assign
-from musterd.teams.single import Single
 from musterd_schemas.values import skill_key
 from musterd_state.ticket import Ticket
 
+_KEPT = 1_024
+"""Attempts in a pool."""
+
+
+def usual_attempt(pool: Pool, ticket: Ticket) -> "UsualAttempt":
+    """Tasks of one skill are most of a desk's, and fall into few cases. So their attempts are used again."""
+    sets, skills, weight = pool.workers.sets, ticket.task.skills, ticket.weight
+    free = sets.free[weight]
+    if len(skills) != 1:
+        return UsualAttempt(pool, skills, weight, free)
+    key = skills[0], weight
+    if (cases := pool.attempts.get(key)) is None:
+        if len(pool.attempts) >= _KEPT:
+            pool.attempts.clear()
+        who = sets.holders[skill_key(skills[0]), 1]
+        cases = pool.attempts[key] = (
+            who,
+            UsualAttempt(pool, skills, weight, who),
+            UsualAttempt(pool, skills, weight, 0),
+        )
+    attempt: UsualAttempt = cases[1] if cases[0] & free else cases[2]
+    return attempt
+
 
 class UsualAttempt:
-    __slots__ = ("_found", "_lacking", "pool", "shortage", "ticket")
+    __slots__ = ("_holders", "_lacking", "_numbers", "_spellings", "shortage")
 
-    def __init__(self, pool: Pool, ticket: Ticket) -> None:
-        self.pool, self.ticket = pool, ticket
+    def __init__(self, pool: Pool, skills: list[str], weight: int, free: int) -> None:
+        sets, number_of = pool.workers.sets, pool.workers.skills.numbers
+        self._numbers: list[int] = []
+        self._holders: list[int] = []
+        self._spellings: list[str] = []
+        """These three are of the skills that somebody free has."""
+        self._lacking: list[str] = []
         self.shortage: Shortage | None = None
-        sets = pool.workers.sets
-        holders, free = sets.holders, sets.free[ticket.weight]
-        found: dict[str, str] = {}
-        lacking: dict[str, str] = {}
-        for spelling in ticket.task.skills:
-            key = skill_key(spelling)
-            (found if holders[key, 1] & free else lacking).setdefault(key, spelling)
-        self._found, self._lacking = found, lacking
-        if lacking:
-            able = sets.able[ticket.weight]
-            shortage = self.shortage = Shortage(len(found) + len(lacking), [], [], bool(found))
-            for key in lacking:
-                (shortage.busy if holders[key, 1] & able else shortage.absent).append(key)
+        seen, absent, busy = set[str](), list[str](), list[str]()
+        for spelling in skills:
+            if (key := skill_key(spelling)) in seen:
+                continue
+            seen.add(key)
+            if (who := sets.holders[key, 1]) & free:
+                self._numbers.append(number_of[key])
+                self._holders.append(who)
+                self._spellings.append(spelling)
+            else:
+                self._lacking.append(spelling)
+                (busy if who & sets.able[weight] else absent).append(key)
+        if self._lacking:
+            self.shortage = Shortage(len(seen), absent, busy, bool(self._numbers))
 
-    def start(self) -> None:
-        pool, ticket, found, seats = self.pool, self.ticket, self._found, []
-        if found:
-            single, periods = pool.scratch.extra(Single), float(not (ticket.started or pool.salary_period))
-            job = pool.job(
-                single.task(found, pool.workers.skills.numbers), len(found), periods, ticket.weight
-            )
-            moves = pool.plan(job)
-            pool.rule.form(job, single.teams)
-            for move in moves:
-                pool.enter_move(move)
-            if periods:
-                pool.draft.salary += pool.payroll
-            slots = single.team()
-            seats = self._shared_out(slots) if len(slots) > 1 else [(slots[0], list(found.values()))]
-        if self.shortage:
-            pool.draft.reasons += self.shortage.reasons()
-        assign(pool, ticket, seats, list(self._lacking.values()), is_whole=not self._lacking)
+    def start(self, pool: Pool, ticket: Ticket) -> None:
+        seats, spellings = [], self._spellings
+        if spellings:
+            slots = self._choose(pool, ticket)
+            seats = self._share_out(pool, slots) if len(slots) > 1 else [(slots[0], spellings)]
+        assign(pool, ticket, seats, self._lacking, self.shortage.reasons() if self.shortage else None)
 
-    def _shared_out(self, slots: list[int]) -> list[tuple[int, list[str]]]:
+    def _choose(self, pool: Pool, ticket: Ticket) -> list[int]:
+        """The policy is asked unless it has nothing to decide, and the team rule unless it has no choice."""
+        sets, holders, is_covered = pool.workers.sets, self._holders, False
+        periods = 0.0 if pool.salary_period or ticket.started else 1.0
+        if pool.everyone or not pool.policy.learns:
+            staff = sets.free[ticket.weight] if pool.everyone else sets.free[ticket.weight] & sets.staff()
+            is_covered, able = True, 0
+            for who in holders:
+                is_covered, able = is_covered and who & staff != 0, able | who & staff
+        if is_covered and able.bit_count() == 1:
+            slots, pool.steps = [able.bit_length() - 1], pool.steps + 1
+        else:
+            slots = self._run_kernels(pool, periods, ticket.weight, is_covered)
+        if periods and not pool.everyone:
+            pool.draft.salary += pool.workers.payroll
+        return slots
+
+    def _run_kernels(self, pool: Pool, periods: float, weight: int, is_covered: bool) -> list[int]:
+        single = pool.single(len(self._numbers))
+        job = pool.job(single.task(self._numbers), 1, periods, weight)
+        pool.steps += 1
+        moves = () if is_covered else pool.plan(job)
+        pool.rule.form(job, single.teams)
+        for move in moves:
+            pool.enter_move(move)
+        return single.team()
+
+    def _share_out(self, pool: Pool, slots: list[int]) -> list[tuple[int, list[str]]]:
         """Each skill goes to its first holder."""
-        holders, team = self.pool.workers.sets.holders, sum(1 << slot for slot in slots)
-        held = [(holders[key, 1] & team, spelling) for key, spelling in self._found.items()]
-        for slot in self.pool.dearest_first(slots) if self.pool.spares_staff else ():
-            if all(who & team != 1 << slot for who, _ in held):
-                team ^= 1 << slot
-        seats, earlier = [], 0
+        team = 0
         for slot in slots:
-            if bit := team & 1 << slot:
-                seats.append((slot, [spelling for who, spelling in held if who & bit and not who & earlier]))
-                earlier |= bit
-        return seats
+            team |= 1 << slot
+        held = [who & team for who in self._holders]
+        if pool.spares_staff and sum(map(int.bit_count, held)) > len(held):
+            for slot in pool.dearest_first(slots):
+                if 1 << slot not in [who & team for who in held]:
+                    team ^= 1 << slot
+        seats: dict[int, list[str]] = {slot: [] for slot in slots if team >> slot & 1}
+        for who, spelling in zip(held, self._spellings, strict=True):
+            for slot in seats:
+                if who >> slot & 1:
+                    seats[slot].append(spelling)
+                    break
+        return list(seats.items())

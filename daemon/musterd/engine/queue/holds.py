@@ -24,8 +24,8 @@ class Holds:
         self._pool = pool
         self._place = 0
         self._awaited: set[str] = set()
-        self._held: list[tuple[int, float]] = []
-        """Each slot, with the room that it had before."""
+        self._held: list[tuple[int, int]] = []
+        """Each slot, with the weight that is held there."""
         self._claims: list[tuple[int, int, int]] = []
         """Wants with free people to spare: who would do, how many it takes, and the weight."""
 
@@ -33,9 +33,8 @@ class Holds:
         return self
 
     def __exit__(self, *_: object) -> None:
-        workers = self._pool.workers
-        for slot, _room in self._held:
-            workers.occupy(slot, 0)
+        for slot, _weight in self._held:
+            self._pool.workers.occupy(slot, 0)
 
     def ahead_of(self, turn: int | None) -> bool:
         """Let the lines before that turn hold what they need. True if more is held than before."""
@@ -76,7 +75,7 @@ class Holds:
 
     def release(self, mark: int) -> None:
         while len(self._held) > mark:
-            self._pool.workers.set_room(*self._held.pop())
+            self._apply(self._held.pop()[0])
 
     def __len__(self) -> int:
         return len(self._held)
@@ -109,6 +108,8 @@ class Holds:
         return team is not None
 
     def _hold(self, slot: int, weight: int) -> None:
-        workers = self._pool.workers
-        self._held.append((slot, room := workers.columns.room[slot]))
-        workers.set_room(slot, room - weight)
+        self._held.append((slot, weight))
+        self._apply(slot)
+
+    def _apply(self, slot: int) -> None:
+        self._pool.workers.occupy(slot, 0, held=sum([weight for at, weight in self._held if at == slot]))

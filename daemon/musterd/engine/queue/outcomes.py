@@ -13,6 +13,12 @@ Outcome = Literal["start", "waiting", "refused", "unassignable"]
 
 def outcome_of(ticket: Ticket, settings: PoolSettings, shortage: Shortage) -> Outcome:
     """Once a task has been accepted, who is there at the moment can only make it wait."""
+    if (
+        settings.busy == "wait"
+        and not (shortage.absent or shortage.capped)
+        and ticket.task.min_coverage is None
+    ):
+        return "waiting"
     outcome = _by_settings(ticket.task, settings, shortage)
     if not ticket.records:
         return outcome
@@ -28,7 +34,7 @@ def outcome_of(ticket: Ticket, settings: PoolSettings, shortage: Shortage) -> Ou
 
 def waivable(ticket: Ticket, settings: PoolSettings, shortage: Shortage | None) -> tuple[str, ...]:
     """The skills that a task which joins the queue will not wait for."""
-    if shortage is None:
+    if shortage is None or not (shortage.absent or shortage.capped or shortage.covered):
         return ()
     has_prospects = shortage.busy or shortage.included or shortage.has_anyone
     if settings.uncoverable == "partial" and has_prospects and not _may_ask_again(ticket, settings):

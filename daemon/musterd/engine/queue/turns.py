@@ -7,71 +7,90 @@ from musterd.engine.queue.holds import Holds
 from musterd.engine.queue.outcomes import Outcome, outcome_of, waivable
 from musterd.engine.tasks.assignments import give_up, publish, uncovered
 from musterd_schemas.outputs import Reason
-from musterd_state.availability import ANY_ROOM
-from musterd_state.states import QUEUED
+from musterd_state.queue import Line, Queue
+from musterd_state.states import WAITING
 from musterd_state.ticket import Ticket
 
 
 def take_turn(pool: Pool, ticket: Ticket) -> bool:
-    """For a task that is new or has lost a member. True if it changes nothing for those that wait."""
+    """For a task that is new or has lost a member. True if that changes nothing for those that wait."""
     attempt, queue = attempt_at(pool, ticket), pool.tickets.queue
-    if queue.line_at and _outcome(attempt) == "start" and _may_meet_holds(pool, ticket):
+    shortage = attempt.shortage
+    outcome = "start" if shortage is None else outcome_of(ticket, pool.settings, shortage)
+    if outcome == "start" and queue.line_at and _may_meet_holds(queue, ticket):
         with Holds(pool) as holds:
             holds.ahead_of(ticket.turn)
             holds.against_team(queue.line_for(ticket))
-            _decide(attempt_at(pool, ticket) if len(holds) else attempt)
+            if len(holds):
+                attempt = attempt_at(pool, ticket)
+            _decide(pool, ticket, attempt, _outcome(pool, ticket, attempt))
     else:
-        _decide(attempt)
-    return ticket.state in QUEUED and queue.last() is ticket
+        _decide(pool, ticket, attempt, outcome)
+    return (
+        ticket.state == WAITING and len(queue.line_at) < pool.settings.max_waiting and queue.is_behind(ticket)
+    )
 
 
 def serve_queue(pool: Pool) -> None:
     """Start all that can be started."""
-    free, tickets = pool.workers.sets.free, pool.tickets
-    while free[ANY_ROOM] and tickets.queue.line_at and not pool.is_full and _start_next(pool):
-        pass
-
-
-def _start_next(pool: Pool) -> bool:
     queue = pool.tickets.queue
-    with Holds(pool) as holds:
-        for line in queue.woken():
-            ticket = line.first
-            if queue.parks(line) or pool.is_crowded(ticket):
-                continue
-            mark = len(holds)
-            if _may_meet_holds(pool, ticket):
-                if holds.ahead_of(ticket.turn) and queue.parks(line):
-                    continue
-                mark = holds.against_team(line)
-            if len(holds) == mark or not queue.parks(line):
-                attempt = attempt_at(pool, ticket)
-                if _outcome(attempt) == "start":
-                    pool.tickets.touch(ticket)
-                    attempt.start()
-                    return True
-            holds.release(mark)
+    while queue.line_at and (lacks := queue.woken()):
+        line = queue.next_of(lacks, None)
+        if line is None or (pool.tickets.open >= pool.settings.max_open and pool.is_full):
+            return
+        if _may_meet_holds(queue, line.first) or not _starts(pool, line):
+            with Holds(pool) as holds:
+                while line and not _starts_beside(pool, line, holds):
+                    line = queue.next_of(lacks, line)
+            if line is None:
+                return
+
+
+def _starts_beside(pool: Pool, line: Line, holds: Holds) -> bool:
+    """Start the line's first task if it can do without what the lines ahead of it hold."""
+    queue = pool.tickets.queue
+    if queue.parks(line) or (holds.ahead_of(line.entry[0]) and queue.parks(line)):
+        return False
+    mark = holds.against_team(line)
+    if (len(holds) == mark or not queue.parks(line)) and _starts(pool, line):
+        return True
+    holds.release(mark)
     return False
 
 
-def _may_meet_holds(pool: Pool, ticket: Ticket) -> bool:
+def _starts(pool: Pool, line: Line) -> bool:
+    ticket, tickets = line.first, pool.tickets
+    if tickets.open >= pool.settings.max_open and pool.is_crowded(ticket):
+        return False
+    attempt = attempt_at(pool, ticket)
+    if attempt.shortage and _outcome(pool, ticket, attempt) != "start":
+        return False
+    if tickets.journal is not None:
+        tickets.touch(ticket)
+    attempt.start(pool, ticket)
+    return True
+
+
+def _may_meet_holds(queue: Queue, ticket: Ticket) -> bool:
     """Tasks that need one person each, and weigh what this one does, hold nobody whom it could use."""
-    shapes = pool.tickets.queue.shapes
-    return len(shapes) > 1 or (ticket.weight, True) not in shapes
+    return len(queue.shapes) > 1 or (ticket.weight, True) not in queue.shapes
 
 
-def _outcome(attempt: Attempt) -> Outcome:
+def _outcome(pool: Pool, ticket: Ticket, attempt: Attempt) -> Outcome:
+    return "start" if attempt.shortage is None else outcome_of(ticket, pool.settings, attempt.shortage)
+
+
+def _decide(pool: Pool, ticket: Ticket, attempt: Attempt, outcome: Outcome) -> None:
     shortage = attempt.shortage
-    return "start" if shortage is None else outcome_of(attempt.ticket, attempt.pool.settings, shortage)
-
-
-def _decide(attempt: Attempt) -> None:
-    pool, ticket, shortage, outcome = attempt.pool, attempt.ticket, attempt.shortage, _outcome(attempt)
-    if outcome in ("start", "waiting") and pool.is_crowded(ticket):
+    if (
+        pool.tickets.open >= pool.settings.max_open
+        and outcome in ("start", "waiting")
+        and pool.is_crowded(ticket)
+    ):
         crowded = Reason("unstaffed", "too_many_open", None, {"max_open": pool.settings.max_open})
         _wait(pool, ticket, shortage, [crowded])
     elif shortage is None or outcome == "start":
-        attempt.start()
+        attempt.start(pool, ticket)
     elif outcome == "waiting":
         _wait(pool, ticket, shortage, shortage.reasons())
     else:
@@ -88,8 +107,7 @@ def _wait(pool: Pool, ticket: Ticket, shortage: Shortage | None, reasons: list[R
     if ticket.since is None:
         ticket.since = pool.now
     pool.tickets.move(ticket, "wait")
-    pool.draft.reasons += reasons
-    publish(pool, ticket, "waiting", uncovered(ticket))
+    publish(pool, ticket, "waiting", uncovered(ticket), reasons)
     if is_full:
         trim_queue(pool)
 

@@ -135,6 +135,7 @@ def _restate_tickets(
             is_open, is_waiting = bool(ticket.team) and pool.opens(ticket.task), record.status == "waiting"
             lacking = tuple(map(skill_key, record.uncovered if is_waiting else ()))
             ticket.lacking, ticket.waived = lacking if ticket.started else None, ()
+            ticket.is_usual &= not ticket.lacking
         ticket.restamp(lambda time: time + pool.clock_steps if time else pool.clock.now)
         arrived = _arrival(pool, ticket, story)
         if is_open and not (was_at_work and before.clock.known):

@@ -9,28 +9,35 @@ from musterd_state.ticket import Ticket
 
 
 def assign(
-    pool: Pool, ticket: Ticket, seats: list[tuple[int, list[str]]], uncovered: list[str], is_whole: bool
+    pool: Pool,
+    ticket: Ticket,
+    seats: list[tuple[int, list[str]]],
+    uncovered: list[str],
+    reasons: list[Reason] | None = None,
+    is_whole: bool = False,
 ) -> Assignment:
-    """Add these workers to the team, each by slot and with the skills that they are there for."""
-    workers, weight, team, paid = pool.workers, ticket.weight, ticket.team[:], ticket.paid[:]
-    columns, was_at_work = workers.columns, ticket.state in AT_WORK
-    stays_open = was_at_work or (bool(seats) and not team and pool.opens(ticket.task))
+    """Add these workers to the team, each by slot and with the skills that they are there for.
+
+    It is a partial team if skills are uncovered, unless it `is_whole` without them.
+    """
+    workers, team, paid, fees = pool.workers, [*ticket.team], [*ticket.paid], 0
+    if ticket.state in AT_WORK:
+        happening = "start"
+    elif seats and not team and pool.opens(ticket.task):
+        happening, ticket.opened = "start", pool.clock.now
+    else:
+        happening = "serve"
     for slot, skills in seats:
-        if pool.everyone or columns.on_staff[slot]:
-            team.append(Member(workers.ids.names[slot], "staff", skills))
-            paid.append(0)
-        else:
-            team.append(Member(workers.ids.names[slot], "outsourced", skills))
-            paid.append(fee := workers.profiles[slot].outsourcing_fee)
-            pool.draft.outsourcing += fee
-        workers.add_work(slot, weight)
-        columns.last[slot] = pool.steps
-    if stays_open and not was_at_work:
-        ticket.opened = pool.clock.now
-    ticket.paid, ticket.started = paid, True
-    pool.tickets.move(ticket, "start" if stays_open else "serve", team)
-    ticket.lacking = ticket.waived = ()
-    return publish(pool, ticket, "assigned" if is_whole else "partial", uncovered)
+        is_staff = pool.everyone or workers.columns.on_staff[slot]
+        team.append(Member(workers.ids.names[slot], "staff" if is_staff else "outsourced", skills))
+        paid.append(fee := 0 if is_staff else workers.profiles[slot].outsourcing_fee)
+        fees += fee
+        workers.add_work(slot, ticket.weight, pool.steps)
+    ticket.paid, ticket.started, ticket.lacking = paid, True, ()
+    pool.tickets.move(ticket, happening, team)
+    return publish(
+        pool, ticket, "partial" if uncovered and not is_whole else "assigned", uncovered, reasons, fees
+    )
 
 
 def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
@@ -38,11 +45,11 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
     place = [member.worker for member in ticket.team].index(worker)
     member, refund = ticket.team[place], ticket.paid[place]
     if (slot := pool.workers.ids.numbers.get(worker)) is not None:
-        pool.workers.add_work(slot, -ticket.weight)
+        pool.workers.take_back_work(slot, ticket.weight)
     team = ticket.team[:place] + ticket.team[place + 1 :]
     ticket.paid = ticket.paid[:place] + ticket.paid[place + 1 :]
     pool.tickets.move(ticket, "lose_member" if team else "lose_team", team)
-    ticket.number = ticket.number or pool.tickets.issue(ticket.task).number
+    ticket.number, ticket.is_usual = ticket.number or pool.tickets.issue(ticket.task).number, False
     ticket.lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, member.skills)]))
     pool.draft.outsourcing -= refund
     pool.draft.reasons.append(Reason("revise", code, worker, {"refund": refund / MILLION}))
@@ -51,9 +58,8 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
 def give_up(pool: Pool, ticket: Ticket, status: Status, reasons: list[Reason]) -> None:
     """Stop looking for people. Members who are at work already carry on, as a partial team."""
     pool.tickets.move(ticket, "give_up")
-    pool.draft.reasons += reasons
-    publish(pool, ticket, "partial" if ticket.team else status, uncovered(ticket))
-    ticket.lacking = ticket.waived = ()
+    publish(pool, ticket, "partial" if ticket.team else status, uncovered(ticket), reasons)
+    ticket.lacking = ()
 
 
 def end(pool: Pool, ticket: Ticket) -> None:
@@ -66,23 +72,33 @@ def end(pool: Pool, ticket: Ticket) -> None:
 
 def call_off(pool: Pool, ticket: Ticket, code: str) -> None:
     """Fees that were paid stay paid."""
-    pool.draft.reasons.append(Reason("unstaffed", code, None, {"freed": len(ticket.team)}))
+    reason = Reason("unstaffed", code, None, {"freed": len(ticket.team)})
     pool.tickets.move(ticket, "end", team=[])
-    publish(pool, ticket, "cancelled", [])
+    publish(pool, ticket, "cancelled", [], [reason])
 
 
-def publish(pool: Pool, ticket: Ticket, status: Status, uncovered: list[str]) -> Assignment:
-    record = pool.publish(ticket.task.id, status, ticket.team, uncovered)
-    record.revision, ticket.records = ticket.records, ticket.records + 1
-    if ticket.since is not None and status != "waiting":
-        since, ticket.since = ticket.since, None
-        if (since or pool.clock.known) and (now := pool.now):
-            record.waited = max(now - since, 0) / 1000
+def publish(
+    pool: Pool,
+    ticket: Ticket,
+    status: Status,
+    uncovered: list[str],
+    reasons: list[Reason] | None,
+    fees: int = 0,
+) -> Assignment:
+    record = pool.publish(ticket.task.id, status, ticket.team, uncovered, reasons, fees)
+    record.revision = revision = ticket.records
+    ticket.records, since = revision + 1, ticket.since
+    if since is not None and status != "waiting":
+        ticket.since, now = None, pool.now
+        if now and (since or pool.clock.known):
+            record.waited = (now - since) / 1000 if now > since else 0.0
     return record
 
 
 def uncovered(ticket: Ticket) -> list[str]:
     """Of a ticket that is still short of people."""
+    if ticket.is_usual and len(ticket.task.skills) == 1:
+        return ticket.task.skills
     spellings = spellings_of(ticket.task)
     for member in ticket.team:
         for key in set(map(skill_key, member.skills)).difference(ticket.lacking or ()):

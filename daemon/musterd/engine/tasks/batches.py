@@ -43,9 +43,9 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
     for unstaffed in plan.unstaffed:
         project, name = projects[unstaffed.project], _name(batch, unstaffed.project, 1)
         admit(pool, name)
-        pool.draft.reasons.append(Reason("unstaffed", unstaffed.code, None, {"profit": project.profit}))
+        reasons = [Reason("unstaffed", unstaffed.code, None, {"profit": project.profit})]
         status: Status = "unassignable" if unstaffed.code in _IMPOSSIBLE else "refused"
-        pool.publish(name, status, [], unstaffed.skills or list(project.skills)).figures = figures
+        pool.publish(name, status, [], unstaffed.skills or list(project.skills), reasons).figures = figures
 
 
 def _assign_team(pool: Pool, task: Task, seats: list[tuple[int, list[str]]]) -> Assignment:
@@ -53,7 +53,7 @@ def _assign_team(pool: Pool, task: Task, seats: list[tuple[int, list[str]]]) -> 
     marks[slots] = KEPT  # so that the policy does not fire them
     pool.idle_step(periods=float(not pool.salary_period))
     marks[slots] = FREE
-    return assign(pool, pool.tickets.issue(task), seats, [], is_whole=True)
+    return assign(pool, pool.tickets.issue(task), seats, [])
 
 
 def _name(batch: Batch, project: str, number: int) -> str:

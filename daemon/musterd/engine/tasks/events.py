@@ -38,7 +38,7 @@ def is_timed(task: Task) -> bool:
 
 def will_arrive(pool: Pool, task: Task, until: int) -> bool:
     """An id that is too old to be among those seen is a duplicate only as long as its task goes on."""
-    if task.id in pool.seen:
+    if task.id in pool.seen.ids:
         raise duplicate(pool, task.id)
     return task.id not in pool.tickets.live
 
@@ -96,7 +96,7 @@ def will_decline(pool: Pool, event: TaskDeclined, until: int) -> bool:
 def check_task(pool: Pool, task: Task) -> None:
     if task.levels or task.headcount or task.optional:
         spellings_of(task)
-    if task.duration is not None:
+    if type(task.duration) is str:
         try:
             duration_millis(task.duration)
         except ValueError as error:

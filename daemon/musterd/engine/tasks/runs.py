@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from musterd.engine.matching.shortage import shortfall
-from musterd.engine.pool import VERSION, Draft, Pool
+from musterd.engine.pool import VERSION, Pool
 from musterd.engine.tasks.lookup import Gap, Lookup, look_up
 from musterd.teams.steps import Teams, new_teams
 from musterd_schemas.events import Task
@@ -31,11 +31,14 @@ NO_EXTRAS = extras(Task(id="plain", skills=[]))
 def staff_run(pool: Pool, tasks: Sequence[Task], among_many: bool) -> list[Assignment]:
     """One record for each task. Their ids have been checked. Among many pools, memory comes before time."""
     lookup = look_up(tasks, pool.workers.skills.numbers)
-    job = pool.job(lookup.tasks, lookup.widest, periods=1.0, weight=MILLION, load=1.0)
+    count = len(lookup.tasks.start) - 1
+    pool.reserve(lookup.widest, len(lookup.tasks.skill) + count + 1)
+    job = pool.job(lookup.tasks, count, periods=1.0, weight=MILLION, load=1.0)
+    pool.steps += count
     moves = pool.plan(job)
     formed = pool.scratch.extra(new_teams)
     pool.rule.form(job, formed)
-    teams, fees = _teams(pool, formed, job.terms.tasks, lookup)
+    teams, fees = _teams(pool, formed, count, lookup)
     paid = list(map(sum, fees))
 
     first, name, salary = pool.ledger.seq + 1, pool.name, pool.payroll / MILLION
@@ -98,7 +101,7 @@ def _add_moves(pool: Pool, records: list[Assignment], moves: Sequence[tuple[Any,
         before, record = pool.payroll, records[step]
         for move in own:
             pool.enter_move(move)
-        draft, pool.draft = pool.draft, Draft()
+        draft = pool.take_draft()
         record.hired, record.fired, record.reasons = draft.hired, draft.fired, draft.reasons
         record.cost.hiring, salary = draft.hiring / MILLION, pool.payroll / MILLION
         ledger.enter_moves(record)

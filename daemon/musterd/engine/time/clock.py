@@ -7,7 +7,7 @@ from datetime import datetime
 from musterd.engine.pool import Pool
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import ClockSet, Tick
-from musterd_schemas.values import duration_millis, millis_time, time_millis
+from musterd_schemas.values import millis_time, time_millis
 from musterd_state.clock import FIRST, LAST
 
 _FADES = 16
@@ -72,24 +72,30 @@ def is_stale(pool: Pool, tick: Tick) -> bool:
 
 def move_clock(pool: Pool, until: int, target: int) -> None:
     """Up to `until`, on the way to an event's `target`. No timer may fall due in between."""
-    clock, period, policy = pool.clock, pool.salary_period, pool.policy
-    pays = period and not pool.everyone
+    clock, period = pool.clock, 0 if pool.everyone else pool.salary_period
     while clock.now < until:
-        may_fire, elapsed = pays and policy.keeps_time, until - clock.now
-        # In stages, so that a gap in the stream does not pay salaries that the policy would have stopped.
-        if may_fire and not policy.is_quiet_for((target - clock.now) / period):
-            elapsed = math.ceil(min(policy.periods_until_due() * period, elapsed))
-        clock.now += elapsed
-        if pays:
-            clock.owed += pool.workers.payroll * elapsed
-        if may_fire and policy.elapse(elapsed / period):
-            pool.idle_step()
-            if pool.draft.fired:
-                pool.publish_roster()
-        if pool.settings.load == "recent":
-            _fade(pool, duration_millis(pool.settings.load_half_life))
+        elapsed = until - clock.now
+        if period and pool.policy.learns:
+            _let_policy_fire(pool, elapsed, target)
         else:
-            clock.faded = clock.now
+            clock.now = until
+            if period:
+                clock.owed += pool.workers.payroll * elapsed
+        if pool.half_life:
+            _fade(pool, pool.half_life)
+
+
+def _let_policy_fire(pool: Pool, elapsed: int, target: int) -> None:
+    """The clock stops when somebody is due, so that a gap in the stream pays no salary in vain."""
+    clock, period, policy = pool.clock, pool.salary_period, pool.policy
+    if not policy.is_quiet_for((target - clock.now) / period):
+        elapsed = math.ceil(min(policy.periods_until_due() * period, elapsed))
+    clock.now += elapsed
+    clock.owed += pool.workers.payroll * elapsed
+    if policy.elapse(elapsed / period):
+        pool.idle_step()
+        if pool.draft.fired:
+            pool.publish_roster()
 
 
 def pay_what_is_owed(pool: Pool) -> None:

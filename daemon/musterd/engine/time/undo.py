@@ -14,6 +14,7 @@ def undone_if_refused(pool: Pool) -> Iterator[None]:
     put_workers_back, conclude_tickets = pool.workers.save(), pool.tickets.save()
     policy = copy.deepcopy(pool.policy, {id(pool.workers): pool.workers})
     ledger, clock, steps = copy.deepcopy(pool.ledger), copy.copy(pool.clock), pool.steps
+    records = len(pool.outbox)
     try:
         yield
     except BadEvent:
@@ -21,7 +22,7 @@ def undone_if_refused(pool: Pool) -> Iterator[None]:
         pool.policy, pool.ledger, pool.clock, pool.steps = policy, ledger, clock, steps
         conclude_tickets(True)
         put_workers_back()
-        pool.outbox.clear()
+        del pool.outbox[records:]
         if was_started:
             pool.tickets.timers.reset(pool.tickets.live.values())
         raise
