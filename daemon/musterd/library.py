@@ -66,7 +66,7 @@ class Engine:
             else:
                 # Records share lists with the engine and with each other, and the caller may change these.
                 output.team = [msgspec.structs.replace(m, skills=m.skills[:]) for m in output.team]
-                output.reasons = copy.deepcopy(output.reasons)
+                output.cost, output.reasons = copy.copy(output.cost), copy.deepcopy(output.reasons)
                 output.uncovered, output.hired, output.fired = (
                     output.uncovered[:],
                     output.hired[:],

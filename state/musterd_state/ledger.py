@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from msgspec import Struct, field
 
-from musterd_schemas.outputs import Assignment
+from musterd_schemas.outputs import Assignment, Member
 from musterd_schemas.values import millionths
 
 
-class Ledger(Struct):
+class Ledger(Struct, gc=False):
     """Money is in whole millionths."""
 
     seq: int = 0
@@ -22,18 +22,25 @@ class Ledger(Struct):
     tasks: dict[str, int] = field(default_factory=dict)
 
     def enter(self, record: Assignment) -> None:
-        self.seq, status, cost = record.seq, record.status, record.cost
+        self.seq = record.seq
+        self.enter_costs(record)
+        if record.task is not None:
+            self.count(record.status, record.team)
+
+    def count(self, status: str, team: list[Member]) -> None:
+        self.tasks[status] = self.tasks.get(status, 0) + 1
+        if team and status in ("assigned", "partial"):
+            self.teams += 1
+            self.team_members += len(team)
+
+    def enter_costs(self, record: Assignment) -> None:
+        cost = record.cost
         if record.hired or record.fired:
             self.enter_moves(record)
         if cost.salary:
             self.salary += millionths(cost.salary)
         if cost.outsourcing:
             self.outsourcing += millionths(cost.outsourcing)
-        if record.task is not None:
-            self.tasks[status] = self.tasks.get(status, 0) + 1
-            if record.team and status in ("assigned", "partial"):
-                self.teams += 1
-                self.team_members += len(record.team)
 
     def enter_moves(self, record: Assignment) -> None:
         self.hiring += millionths(record.cost.hiring)

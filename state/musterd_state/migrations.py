@@ -8,7 +8,7 @@ from musterd_schemas.events import Task
 from musterd_schemas.values import duration_millis, millionths, time_millis
 from musterd_state.clock import Clock
 from musterd_state.states import OPEN, SERVED, SHORT, WAITING
-from musterd_state.ticket import asks_usual
+from musterd_state.ticket import asks_usual, turn_of
 
 _STATES = {(False, False): SERVED, (True, False): OPEN, (False, True): WAITING, (True, True): SHORT}
 """By the flags `open` and `waiting`."""
@@ -32,6 +32,7 @@ def _to_format_3(pool: dict[str, Any]) -> None:
             _STATES[is_open, is_waiting],
             millionths(task.weight),
         )
+        ticket["turn"] = turn_of(task.priority, ticket.get("number", 0))
         ticket["is_usual"] = asks_usual(task) and not ticket.get("lacking")
         ticket["opened"] = clock.now * is_open if ends is None else ends - duration_millis(task.duration or 0)
         ticket["declines"] = [(name, clock.now) for name in ticket.pop("declined", ())]

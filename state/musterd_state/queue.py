@@ -1,13 +1,13 @@
 """The waiting tasks, indexed by what they lack.
 
-Tasks that ask for the same stand in one line: if the first cannot start, none of them can. Each line is
-parked with one thing that it lacks, and is looked at again only while somebody free could supply that.
-The index only saves time. Which task goes next never depends on where a line is parked.
+Tasks that ask for the same stand in one line: if the first cannot start, none of them can. Each line has a
+bit, and each thing that is wanted has the bits of the lines that want it. So the lines that the free people
+could serve are found without looking at the others. The index follows from the tickets, and is not stored.
 """
 
 import functools
 import operator
-from bisect import bisect_left, bisect_right, insort
+from bisect import bisect_left, insort
 from collections.abc import Callable, Hashable
 from heapq import heappop, heappush, nsmallest
 
@@ -16,13 +16,16 @@ from msgspec import Struct
 from musterd_state.availability import EVERYBODY, Availability, Want
 from musterd_state.ticket import Ticket
 
-_ANYBODY = Want(())
+FRONT = 16
+"""So many lines are looked at to find those that may hold people."""
+
+_EMPTY_KEPT = 2_048
 
 
 class Need(Struct, frozen=True):
     """What the tasks of a line must have before they can start."""
 
-    wants: tuple[Want, ...]
+    wants: tuple[Want, ...]  # at least one, and no two the same
     weight: int
     seats: int  # the most people that a team of theirs may take
     skills: frozenset[str]
@@ -34,41 +37,30 @@ class Need(Struct, frozen=True):
         return self.weight, self.is_exact and self.seats == 1
 
 
-Entry = tuple[int, "Line"]
-"""A line in a sorted list, after the turn of its first task."""
-
-
 class Line:
-    __slots__ = ("absent", "bed", "entry", "key", "lack", "need", "sets", "tickets", "turns", "version")
+    __slots__ = ("bit", "entry", "first", "key", "need", "sets", "tickets", "turns", "version")
 
     def __init__(self, key: Hashable, need: Need) -> None:
         self.key, self.need = key, need
         self.tickets: dict[int, Ticket] = {}
         self.turns: list[int] = []
         """A heap. It may hold turns of tickets that have left, but not at its top."""
-        self.sets: list[tuple[int, int, Want]] = []
+        self.sets: list[tuple[int, int]] = []
         self.version = -1
-        """Of the availability from which `sets` and `absent` were worked out."""
-        self.absent: Want | None = None
-        """A want for which too few people are there."""
-        self.bed: tuple[Want, int] | None = None
-        """Its key in `Queue._asleep`."""
+        """Of the availability from which `Queue.sets_of` last worked out `sets`."""
+        self.bit: int
+        self.first: Ticket
         self.entry: Entry
-        self.lack: Lack
-
-    @property
-    def first(self) -> Ticket:
-        return self.tickets[self.turns[0]]
 
 
-class Lack:
-    """One want, and the lines that are parked with it."""
+Entry = tuple[int, Line]
+"""The turn of a line's first task, and the line."""
 
-    __slots__ = ("entries", "people", "want", "weight", "who")
 
-    def __init__(self, want: Want, weight: int, who: int) -> None:
-        self.want, self.weight, self.who, self.people = want, weight, who, want.people
-        self.entries: list[Entry] = []
+class _Wanted(Struct):
+    who: int
+    people: int
+    lines: int = 0
 
 
 class Queue:
@@ -83,38 +75,26 @@ class Queue:
         self.shapes: dict[tuple[int, bool], int] = {}
         """How many lines have each `Need.shape`."""
         self._lines: dict[Hashable, Line] = {}
-        self._lacks: dict[tuple[Want, int], Lack] = {}
-        self._anyone: int | None = None
-        """All who could supply any of the lacks."""
-        self._front: list[Entry] = []
-        """The lines in order, but for those in `_asleep`."""
-        self._asleep: dict[tuple[Want, int], set[Line]] = {}
-        """Lines that wait for somebody who is not there, by that want and their weight."""
-        self._last: list[int] | None = None
-        """A heap of negated turns, some of them stale. Only a full queue needs it."""
+        self._empty: dict[Hashable, Line] = {}
+        """Lines that may fill again, whose needs are then known."""
+        self._by_bit: dict[int, Line] = {}
+        self._bits = self._with_one_want = self._with_two_wants = 0
+        self._wanted: dict[tuple[Want, int], _Wanted] = {}
+        """By want and weight."""
         self._version = sets.version
+        # These are worked out when they are asked for.
+        self._by_weight: list[tuple[int, int, list[_Wanted]]] | None = None
+        """Each weight, all who are wanted for it, and its wants."""
+        self._order: list[Entry] | None = None
+        """The lines that wait only for people who are there."""
+        self._stranded = 0
+        """The lines that are not in `_order`, while that is kept."""
+        self._leaders: list[Line] | None = None
+        self._last: list[int] | None = None
+        """A heap of negated turns, some of them stale."""
 
     def __len__(self) -> int:
         return len(self.line_at)
-
-    def earliest(self, count: int) -> list[Ticket]:
-        return [self.line_at[turn].tickets[turn] for turn in nsmallest(count, self.line_at)]
-
-    def last(self) -> Ticket:
-        if self._last is None:
-            self._last = sorted(-turn for turn in self.line_at)
-        while (turn := -self._last[0]) not in self.line_at:
-            heappop(self._last)
-        return self.line_at[turn].tickets[turn]
-
-    def is_behind(self, ticket: Ticket) -> bool:
-        """Whether an earlier task waits for the same."""
-        return self.line_at[turn := ticket.turn].entry[0] != turn
-
-    def line_for(self, ticket: Ticket) -> Line:
-        """The line in which the ticket would stand."""
-        key = self._key_of(ticket)
-        return self._lines.get(key) or Line(key, self._need_of(ticket))
 
     def add(self, ticket: Ticket) -> None:
         line, turn = self.line_for(ticket), ticket.turn
@@ -142,121 +122,156 @@ class Queue:
         elif len(turns) > 2 * len(tickets) + 8:
             line.turns = sorted(tickets)
 
-    def woken(self) -> list[Lack]:
-        """The lacks that somebody free could help with."""
-        free = self._sets.free
-        if self._version != self._sets.version:
-            self._follow_workforce()
-        if self._anyone is None:
-            self._anyone = functools.reduce(operator.or_, (lack.who for lack in self._lacks.values()), 0)
-        for weight, _ in self.shapes:
-            if self._anyone & free[weight]:
-                return [lack for lack in self._lacks.values() if lack.who & free[lack.weight]]
-        return []
+    def drain(self) -> list[Ticket]:
+        """Take all tickets out, in order, and forget their needs."""
+        tickets = self.earliest(len(self))
+        for ticket in tickets:
+            self.remove(ticket)
+        self._empty.clear()
+        return tickets
 
-    def next_of(self, lacks: list[Lack], after: Line | None) -> Line | None:
-        """The first line, or the first behind another, that is parked with one of these and could have it now."""
-        free, best = self._sets.free, None
-        for lack in lacks:
-            entries = lack.entries
-            place = bisect_right(entries, after.entry) if after else 0
-            is_ahead = place < len(entries) and (best is None or entries[place] < best)
-            if is_ahead and (lack.who & free[lack.weight]).bit_count() >= lack.people:
-                best = entries[place]
-        return best[1] if best else None
+    def earliest(self, count: int) -> list[Ticket]:
+        return [self.line_at[turn].tickets[turn] for turn in nsmallest(count, self.line_at)]
 
-    def parks(self, line: Line) -> bool:
-        """If too few are free for one of the line's wants, park it with that want and say so."""
-        want = self._unmet(line)
-        if want and want != line.lack.want:
-            self._unpark(line)
-            self._park(line, want)
-        return want is not None
+    def last(self) -> Ticket:
+        if self._last is None:
+            self._last = sorted(-turn for turn in self.line_at)
+        while (turn := -self._last[0]) not in self.line_at:
+            heappop(self._last)
+        return self.line_at[turn].tickets[turn]
 
-    def front(self, place: int) -> Line | None:
-        """The line at that place, among those that wait only for people who are there."""
-        if self._version != self._sets.version:
-            self._follow_workforce()
-        while place < len(self._front):
-            self.sets_of(line := self._front[place][1])
-            if line.absent is None:
-                return line
-            del self._front[place]
-            line.bed = (line.absent, line.need.weight)
-            self._asleep.setdefault(line.bed, set()).add(line)
-        return None
+    def line_for(self, ticket: Ticket) -> Line:
+        """The line in which the ticket stands, or would stand."""
+        key = self._key_of(ticket)
+        return self._lines.get(key) or self._empty.get(key) or self._keep(Line(key, self._need_of(ticket)))
 
-    def sets_of(self, line: Line) -> list[tuple[int, int, Want]]:
-        """For each of the line's wants: who would do, how many of them it takes, and the want."""
-        sets = self._sets
-        if line.version != sets.version:
-            found = ((sets.wanted[want], want.people, want) for want in line.need.wants)
-            line.sets, line.version = [entry for entry in found if entry[0] != EVERYBODY], sets.version
-            line.absent = _first_short(line.sets, sets.present[line.need.weight])
+    def sets_of(self, line: Line) -> list[tuple[int, int]]:
+        """For each of the line's wants: who would do, and how many of them it takes."""
+        if line.version != self._sets.version:
+            found = ((self._sets.wanted[want], want.people) for want in line.need.wants)
+            line.sets, line.version = [each for each in found if each[0] != EVERYBODY], self._sets.version
         return line.sets
 
-    def _unmet(self, line: Line) -> Want | None:
-        return _first_short(self.sets_of(line), self._sets.free[line.need.weight])
+    def woken(self) -> int:
+        """The bits of the lines whose wants free people meet. Of a line's wants, only three are checked."""
+        if self._version != self._sets.version:
+            self._follow_workforce()
+        free, once, twice, thrice = self._sets.free, 0, 0, 0
+        for weight, anyone, wants in self._by_weight or self._group_by_weight():
+            if among := anyone & free[weight]:
+                for wanted in wants:
+                    if wanted.who & among and (wanted.who & among).bit_count() >= wanted.people:
+                        lines = wanted.lines
+                        once, twice, thrice = once | lines, twice | once & lines, thrice | twice & lines
+        return once and (once & self._with_one_want | twice & self._with_two_wants | thrice)
+
+    def entries(self, bits: int) -> list[Entry]:
+        """Those lines, in order."""
+        entries = []
+        while bits:
+            entries.append(self._by_bit[bit := bits.bit_length() - 1].entry)
+            bits ^= 1 << bit
+        entries.sort()
+        return entries
+
+    def leaders(self) -> list[Line]:
+        """The lines at the front that no earlier line shares a skill with. Nobody whom they want is away."""
+        if self._version != self._sets.version:
+            self._follow_workforce()
+        if self._leaders is None:
+            if self._order is None:
+                self._stranded, self._order = self._bits, []
+                self._follow_workforce()
+            self._leaders, awaited = [], set[str]()
+            for _, line in self._order[:FRONT]:
+                if awaited.isdisjoint(line.need.skills):
+                    self._leaders.append(line)
+                # With any other need, it is not known here whether the people who are there would do.
+                if line.need.is_exact:
+                    awaited |= line.need.skills
+        return self._leaders
+
+    def _keep(self, empty: Line) -> Line:
+        if len(self._empty) >= _EMPTY_KEPT:
+            self._empty.clear()
+        self._empty[empty.key] = empty
+        return empty
 
     def _open(self, line: Line) -> None:
-        self._lines[line.key], line.entry = line, (line.turns[0], line)
-        self.shapes[line.need.shape] = self.shapes.get(line.need.shape, 0) + 1
-        insort(self._front, line.entry)
-        self._park(line, self._unmet(line) or next(iter(line.need.wants), _ANYBODY))
+        need, turn = line.need, line.turns[0]
+        line.bit = (~self._bits & self._bits + 1).bit_length() - 1
+        line.entry, line.first = (turn, line), line.tickets[turn]
+        self._lines[line.key] = self._by_bit[line.bit] = line
+        self.shapes[need.shape] = self.shapes.get(need.shape, 0) + 1
+        self._toggle(line)
+        if self._order is not None:
+            sets, present = self.sets_of(line), self._sets.present[need.weight]
+            if all((who & present).bit_count() >= people for who, people in sets):
+                insort(self._order, line.entry)
+            else:
+                self._stranded |= 1 << line.bit
 
     def _close(self, line: Line) -> None:
-        del self._lines[line.key]
+        del self._lines[line.key], self._by_bit[line.bit]
         self.shapes[shape := line.need.shape] -= 1
         if not self.shapes[shape]:
             del self.shapes[shape]
-        self._unpark(line)
-        if line.bed is None:
-            _drop(self._front, line.entry)
-        else:
-            self._asleep[line.bed].remove(line)
-            if not self._asleep[line.bed]:
-                del self._asleep[line.bed]
+        self._toggle(line)
+        if self._order is not None and not self._stranded >> line.bit & 1:
+            del self._order[bisect_left(self._order, line.entry)]
+        self._stranded &= self._bits
+        if not self._lines:
+            self._order = None
+        line.turns.clear()
+        self._keep(line)
+
+    def _toggle(self, line: Line) -> None:
+        """Set the line's bit wherever it belongs, or clear it there."""
+        bit, wants, self._leaders = 1 << line.bit, line.need.wants, None
+        self._bits ^= bit
+        self._with_one_want ^= bit * (len(wants) == 1)
+        self._with_two_wants ^= bit * (len(wants) == 2)
+        for want in wants:
+            if (wanted := self._wanted.get(key := (want, line.need.weight))) is None:
+                wanted = self._wanted[key] = _Wanted(self._sets.wanted[want], want.people)
+                self._by_weight = None
+            wanted.lines ^= bit
+            if not wanted.lines:
+                del self._wanted[key]
+                self._by_weight = None
 
     def _reorder(self, line: Line) -> None:
-        before, line.entry = line.entry, (line.turns[0], line)
-        for entries in (line.lack.entries,) if line.bed else (line.lack.entries, self._front):
-            if len(entries) == 1:
-                entries[0] = line.entry
-            else:
-                del entries[bisect_left(entries, before)]
-                insort(entries, line.entry)
+        before, turn = line.entry, line.turns[0]
+        line.entry, line.first = (turn, line), line.tickets[turn]
+        if self._order is not None and not self._stranded >> line.bit & 1:
+            del self._order[bisect_left(self._order, before)]
+            insort(self._order, line.entry)
+            self._leaders = None
 
-    def _park(self, line: Line, want: Want) -> None:
-        key = (want, line.need.weight)
-        if (lack := self._lacks.get(key)) is None:
-            lack, self._anyone = self._lacks.setdefault(key, Lack(*key, self._sets.wanted[want])), None
-        line.lack = lack
-        insort(line.lack.entries, line.entry)
-
-    def _unpark(self, line: Line) -> None:
-        _drop(line.lack.entries, line.entry)
-        if not line.lack.entries:
-            del self._lacks[line.lack.want, line.lack.weight]
-            self._anyone = None
+    def _group_by_weight(self) -> list[tuple[int, int, list[_Wanted]]]:
+        groups: dict[int, list[_Wanted]] = {}
+        for (_, weight), wanted in self._wanted.items():
+            groups.setdefault(weight, []).append(wanted)
+        self._by_weight = [
+            (weight, functools.reduce(operator.or_, [wanted.who for wanted in wants]), wants)
+            for weight, wants in groups.items()
+        ]
+        return self._by_weight
 
     def _follow_workforce(self) -> None:
-        sets, self._version, self._anyone = self._sets, self._sets.version, None
-        for lack in self._lacks.values():
-            lack.who = sets.wanted[lack.want]
-        for want, weight in list(self._asleep):
-            who = sets.wanted[want]
-            if who == EVERYBODY or (who & sets.present[weight]).bit_count() >= want.people:
-                for line in self._asleep.pop((want, weight)):
-                    line.bed = None
-                    insort(self._front, line.entry)
-
-
-def _first_short(sets: list[tuple[int, int, Want]], among: int) -> Want | None:
-    for who, people, want in sets:
-        if (who & among).bit_count() < people:
-            return want
-    return None
-
-
-def _drop(entries: list[Entry], entry: Entry) -> None:
-    del entries[bisect_left(entries, entry)]
+        sets, stranded = self._sets, 0
+        self._version, self._by_weight, self._leaders = sets.version, None, None
+        for (want, weight), wanted in self._wanted.items():
+            who = wanted.who = sets.wanted[want]
+            if (
+                self._order is not None
+                and who != EVERYBODY
+                and (who & sets.present[weight]).bit_count() < want.people
+            ):
+                stranded |= wanted.lines
+        if self._order is not None:
+            for entry in self.entries(stranded & ~self._stranded):
+                del self._order[bisect_left(self._order, entry)]
+            for entry in self.entries(self._stranded & ~stranded):
+                insort(self._order, entry)
+            self._stranded = stranded

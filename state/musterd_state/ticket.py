@@ -10,6 +10,10 @@ from musterd_schemas.values import MILLION
 from musterd_state.states import AT_WORK, SERVED
 
 
+def turn_of(priority: int, number: int) -> int:
+    return number - (priority << 60)
+
+
 def asks_usual(task: Task) -> bool:
     details = task.include or task.exclude or task.levels or task.headcount or task.optional
     return not details and task.min_coverage is None and task.max_team_size is None
@@ -28,6 +32,8 @@ class Ticket(Struct, omit_defaults=True, gc=False):
     """It has had a team, and so has paid its salary period."""
     number: int = 0
     """It counts up in the order of arrival."""
+    turn: int = 0
+    """Its place in the queue: by priority, then by number. The lowest goes first."""
     state: str = SERVED
     """Only `Tickets.move` changes it."""
     weight: int = MILLION
@@ -44,11 +50,6 @@ class Ticket(Struct, omit_defaults=True, gc=False):
     """The keys of the skills to cover again; None stands for all."""
     waived: tuple[str, ...] = ()
     """The keys of the skills that it does not wait for, as settled when it joined the queue."""
-
-    @property
-    def turn(self) -> int:
-        """Its place in the queue: by priority, then by age. The lowest goes first."""
-        return self.number - (self.task.priority << 60)
 
     @property
     def barred(self) -> list[str]:

@@ -12,8 +12,8 @@ from musterd_schemas.outputs import Member
 from musterd_schemas.values import MILLION, millionths
 from musterd_state.arrays import require
 from musterd_state.queue import Queue
-from musterd_state.states import AT_WORK, ENDED, LIVE, NEW, QUEUED, SERVED, TRANSITIONS
-from musterd_state.ticket import Ticket, asks_usual
+from musterd_state.states import AT_WORK, LIVE, NEW, QUEUED, SERVED, TRANSITIONS
+from musterd_state.ticket import Ticket, asks_usual, turn_of
 from musterd_state.timers import Timers
 from musterd_state.workers import Workers
 
@@ -51,32 +51,34 @@ class Tickets:
 
     def issue(self, task: Task) -> Ticket:
         self.issued = number = self.issued + 1
+        turn = turn_of(task.priority, number) if task.priority else number
         weight = MILLION if task.weight == 1.0 else millionths(task.weight)
-        return Ticket(task, _NONE, _NONE, 0, False, number, NEW, weight, asks_usual(task))
+        return Ticket(task, _NONE, _NONE, 0, False, number, turn, NEW, weight, asks_usual(task))
+
+    def give_number(self, ticket: Ticket) -> None:
+        """A task that was served in a run has none."""
+        if not ticket.number:
+            issued = self.issue(ticket.task)
+            ticket.number, ticket.turn = issued.number, issued.turn
 
     def find(self, name: str) -> Ticket | None:
         return self.live.get(name) or self.recalled.get(name)
 
-    def move(self, ticket: Ticket, happening: str, team: list[Member] | None = None) -> None:
-        """Take a transition of the table, with a new team if one is given."""
+    def move(self, ticket: Ticket, happening: str, team: list[Member] | None = None, to: str = "") -> None:
+        """Take a transition of the table, with a new team if one is given. Only this class gives `to`."""
         before = ticket.state
-        state = TRANSITIONS[before][happening]
-        if before is not NEW:
-            self._take_out(ticket)
-        ticket.state = state
+        state = ticket.state = to or TRANSITIONS[before][happening]
+        if before in AT_WORK:
+            self.open -= 1
+            for member in ticket.team:
+                self._workers.occupy(self._slot_of[member.worker], -ticket.weight)
+                del self.in_hand[member.worker][ticket.number]
+        if before in QUEUED:
+            self.queue.remove(ticket)
+        elif before == SERVED:
+            self.recalled.pop(ticket.task.id, None)
         if team is not None:
             ticket.team = team
-        if state is not ENDED:
-            self.file(ticket)
-
-    def refile(self, ticket: Ticket) -> None:
-        """After a change to what a ticket needs, or to when its timers are due."""
-        self._take_out(ticket)
-        self.file(ticket)
-
-    def file(self, ticket: Ticket) -> None:
-        """Enter a ticket as its state demands."""
-        state = ticket.state
         if state in LIVE:
             self.live[ticket.task.id] = ticket
             if state in AT_WORK:
@@ -87,22 +89,20 @@ class Tickets:
             if state in QUEUED:
                 self.queue.add(ticket)
             self.timers.set(ticket)
-        elif state == SERVED:
+            return
+        if before in LIVE:
+            del self.live[ticket.task.id]
+        if state == SERVED:
             self.recall_run([ticket], packed=False)
 
-    def _take_out(self, ticket: Ticket) -> None:
-        state = ticket.state
-        if state in LIVE:
-            del self.live[ticket.task.id]
-            if state in AT_WORK:
-                self.open -= 1
-                for member in ticket.team:
-                    self._workers.occupy(self._slot_of[member.worker], -ticket.weight)
-                    del self.in_hand[member.worker][ticket.number]
-            if state in QUEUED:
-                self.queue.remove(ticket)
-        elif state == SERVED:
-            self.recalled.pop(ticket.task.id, None)
+    def file(self, ticket: Ticket) -> None:
+        """Enter a ticket from elsewhere, in the state that it has."""
+        state, ticket.state = ticket.state, NEW
+        self.move(ticket, "", to=state)
+
+    def refile(self, ticket: Ticket) -> None:
+        """After a change to what a ticket needs, or to when its timers are due."""
+        self.move(ticket, "", to=ticket.state)
 
     def recall_run(self, tickets: Iterable[Ticket], packed: bool) -> None:
         """As JSON, tickets take a fifth of the memory. Nobody may hold on to one that is `packed`."""
@@ -124,7 +124,7 @@ class Tickets:
             self.journal = None
             if undo:
                 for ticket, before in journal.values():
-                    self._take_out(ticket)
+                    self.move(ticket, "", to=NEW)
                     for name in Ticket.__struct_fields__:
                         setattr(ticket, name, getattr(before, name))
                     self.file(ticket)
@@ -142,6 +142,7 @@ class Tickets:
         require(all(len(ticket.team) == len(ticket.paid) for ticket in live + recalled), "a fee is missing")
         require(all(t.weight == millionths(t.task.weight) for t in live + recalled), "a weight is wrong")
         require(len({ticket.number for ticket in live}) == len(live), "two tasks have one number")
+        require(all(t.turn == turn_of(t.task.priority, t.number) for t in live), "a task is out of its turn")
         require(len({ticket.task.id for ticket in live}) == len(live), "two tasks have one id")
         require(all(ticket.number <= self.issued for ticket in live), "a task's number is still to come")
         require(all(ticket.state in LIVE for ticket in live), "a finished task is kept")

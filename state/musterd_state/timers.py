@@ -1,7 +1,8 @@
 """One heap for all that is to happen at a set time."""
 
-import heapq
+import sys
 from collections.abc import Callable, Iterable, Sequence
+from heapq import heappop, heappush
 from typing import Any
 
 from msgspec import Struct
@@ -18,6 +19,8 @@ class TimerKind(Struct, frozen=True):
     """When it rings, if at all."""
     ring: Callable[[Any, Ticket], object]
     """It must leave the task in another state, or due at another time."""
+    is_on: Callable[[Any], bool] = lambda pool: True
+    """False where the settings rule it out, so that no task pays for asking."""
 
 
 Timer = tuple[int, int, int, Ticket]
@@ -31,40 +34,35 @@ class Timers:
         self.kinds = kinds
         self.heap: list[Timer] = []
         self._pool = pool
-        self._most = 64
-        self._running = {
-            state: [(place, kind.due) for place, kind in enumerate(kinds) if state in kind.states]
-            for state in TRANSITIONS
-        }
+        self.reset(())
 
     def set(self, ticket: Ticket) -> None:
         """Start the timers of the ticket's state."""
         for place, due in self._running[ticket.state]:
             if (time := due(self._pool, ticket)) is not None:
-                heapq.heappush(self.heap, (time, place, ticket.number, ticket))
+                heappush(self.heap, (time, place, ticket.number, ticket))
                 if len(self.heap) > self._most:
-                    self._sweep()
+                    self.reset({timer[2]: timer[3] for timer in self.heap}.values())
 
     def reset(self, tickets: Iterable[Ticket]) -> None:
-        """Start again, after something that `due` reads has changed for all."""
+        """Start again, without stale timers, and after any change to the settings or to the clock."""
         self.heap.clear()
+        kinds = [(place, kind) for place, kind in enumerate(self.kinds) if kind.is_on(self._pool)]
+        self._running = {
+            state: [(place, kind.due) for place, kind in kinds if state in kind.states]
+            for state in TRANSITIONS
+        }
+        self._most = sys.maxsize
         for ticket in tickets:
             self.set(ticket)
-
-    def first(self, until: int) -> Timer | None:
-        """The next timer, if it is due by then."""
-        heap = self.heap
-        while heap and (timer := heap[0])[0] <= until:
-            if self._stands(timer):
-                return timer
-            heapq.heappop(heap)
-        return None
-
-    def _stands(self, timer: Timer) -> bool:
-        kind, ticket = self.kinds[timer[1]], timer[3]
-        return ticket.state in kind.states and kind.due(self._pool, ticket) == timer[0]
-
-    def _sweep(self) -> None:
-        self.heap[:] = {timer[:3]: timer for timer in self.heap if self._stands(timer)}.values()
-        heapq.heapify(self.heap)
         self._most = 2 * len(self.heap) + 64
+
+    def pop(self) -> tuple[int, TimerKind, Ticket] | None:
+        """Take the first timer off the heap. None if it was stale."""
+        time, place, _, ticket = heappop(self.heap)
+        kind = self.kinds[place]
+        return (
+            (time, kind, ticket)
+            if ticket.state in kind.states and kind.due(self._pool, ticket) == time
+            else None
+        )

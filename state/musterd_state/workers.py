@@ -111,6 +111,8 @@ class Workers:
         self.leaving: set[int] = set()
         self.load_is_open = False
         """Whether each load is to follow the open work."""
+        self._limits: dict[int, float] = {}
+        """By slot: the room without open work."""
         self._index: Index | None = None
         self._skills_of = Ragged()
         self._prices: Prices | None = None
@@ -151,6 +153,7 @@ class Workers:
         self.set_away(slot, False)
         self._drop_unheld(self._withdraw(slot))
         self.rows[slot] = np.zeros((), WORKER)
+        self._limits[slot] = 0.0
         self.occupy(slot, 0)
         self.ids.remove(slot)
 
@@ -183,15 +186,13 @@ class Workers:
 
     def occupy(self, slot: int, weight: int, held: int = 0) -> None:
         """Add open work, or free it with a negative weight. Room that is `held` is so until the next call."""
-        columns = self.columns
+        columns, free = self.columns, self.sets.free
         in_hand = columns.open[slot] = columns.open[slot] + weight
         if self.load_is_open:
             columns.load[slot] = in_hand / MILLION
-        is_off = (self.away or self.leaving) and (columns.away[slot] or columns.leaving[slot])
-        room = columns.room[slot] = -1.0 if is_off else columns.capacity[slot] - in_hand - held
-        free, bit = self.sets.free, 1 << slot
-        for least in free:
-            free[least] = free[least] | bit if room >= least else free[least] & ~bit
+        room = columns.room[slot] = self._limits[slot] - in_hand - held
+        for least, who in free.items():
+            free[least] = who | 1 << slot if room >= least else who & ~(1 << slot)
 
     def add_work(self, slot: int, weight: int, step: int) -> None:
         """Count a task towards the worker's load. It comes before `occupy`."""
@@ -221,6 +222,8 @@ class Workers:
             self.payroll, self.staff, self._prices = payroll, staff, None
             self.sets.free.clear()
             self.sets.staff_changed()
+            for slot in leaving:
+                self._refresh(slot)
 
         return put_back
 
@@ -307,6 +310,7 @@ class Workers:
         fee = NEVER if row["pinned"] and not row["on_staff"] else self.profiles[slot].hiring_fee
         if fee != row["hiring_fee"]:
             row["hiring_fee"], self._prices = fee, None
+        self._limits[slot] = -1.0 if row["away"] or row["leaving"] else float(row["capacity"])
         self.occupy(slot, 0)
 
 

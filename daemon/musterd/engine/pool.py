@@ -1,8 +1,10 @@
 """One independent workforce: all its state, and the two things done with it, a kernel's job and a record."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, cast
+from types import ModuleType
+from typing import Any
 
 from msgspec import Struct, field
 
@@ -13,6 +15,7 @@ from musterd.cover.job import FIRE, OUTSOURCE, Job, Terms
 from musterd.cover.scratch import Scratch
 from musterd.engine import needs
 from musterd.staffing import POLICIES
+from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import reason
 from musterd.teams import rule
 from musterd.teams.single import Single, one_task
@@ -39,6 +42,7 @@ VERSION = 1
 
 _NO_SKILLS = one_task([], [])
 _NONE: list[Any] = []
+_FREE = Cost(0.0, 0.0, 0.0)
 _time_at = datetime.fromtimestamp
 _make: Any = tuple.__new__
 """Makes a named tuple in a third of the time."""
@@ -55,7 +59,56 @@ class Draft(Struct):
     outsourcing: int = 0
 
 
+@dataclass(slots=True, init=False, eq=False, repr=False)
 class Pool:
+    # What a snapshot holds.
+    name: str
+    overrides: dict[str, Any]
+    """The settings that were made for this pool alone."""
+    workers: Workers
+    policy: Policy
+    tickets: Tickets
+    ledger: Ledger
+    seen: SeenIds
+    presence: Presence
+    links: Links
+    scores: Scores
+    clock: Clock
+    steps: int
+    """How many times a team has been looked for."""
+
+    # What follows from the settings and the workers. Durations are in milliseconds, and 0 where not in use.
+    settings: PoolSettings
+    rule: ModuleType
+    has_usual_rule: bool
+    key: int
+    salary_period: int
+    half_life: int
+    max_time_jump: int
+    everyone: bool
+    """All count as staff and nothing is paid. The roster stays as it is meanwhile."""
+    pays_by_time: bool
+    keeps_open: bool
+    spares_staff: bool
+    """Where capacity is scarce, staff are not tied up for skills that the freelancers bring anyway."""
+
+    # What only serves the work in hand.
+    event: Event | None
+    outbox: list[Any]
+    witness: "Callable[[Pool, Ticket], None] | None"
+    """Called before each attempt at a team, for `explain`."""
+    clock_steps: int
+    """The sum of the steps by which `clock_set` has moved the clock."""
+    scratch: Scratch
+    attempts: dict[Any, Any]
+    """Those that `matching` uses again."""
+    cache: dict[str, Any]
+    """The team rule's own."""
+    _draft: Draft | None
+    _reserved: int
+    _prices: Prices | None
+    _standing: tuple[Any, ...]
+
     def __init__(
         self,
         name: str,
@@ -64,32 +117,15 @@ class Pool:
         timers: Sequence[TimerKind],
         workers: Workers | None = None,
     ) -> None:
-        self.name = name
-        self.scratch = scratch
-        self.overrides: dict[str, Any] = {}
-        """The settings that were made for this pool alone."""
+        self.name, self.scratch, self.overrides, self.cache, self.outbox = name, scratch, {}, {}, []
         self.workers = Workers() if workers is None else workers
         self.policy = POLICIES[settings.staffing](self.workers)
-        self.ledger = Ledger()
-        self.seen = SeenIds()
-        self.tickets = self.new_tickets(timers)
-        self.presence = Presence()
-        self.links = Links()
-        self.scores = Scores()
-        self.clock = Clock()
-        self.steps = 0
-        # Not stored.
-        self.event: Event | None = None
-        """The one in hand."""
-        self._draft: Draft | None = None
-        self.outbox: list[Any] = []
-        """Where its records go."""
-        self.cache: dict[str, Any] = {}
-        self.clock_steps = 0
-        """The sum of the steps by which `clock_set` has moved the clock, in milliseconds."""
-        self.witness: Callable[[Pool, Ticket], None] | None = None
-        """Called before each attempt at a team, for `explain`."""
+        self.ledger, self.seen, self.presence = Ledger(), SeenIds(), Presence()
+        self.links, self.scores, self.clock = Links(), Scores(), Clock()
+        self.steps = self.clock_steps = 0
+        self.event = self.witness = self._draft = None
         self.adopt(settings)
+        self.tickets = self.new_tickets(timers)
 
     def new_tickets(self, timers: Sequence[TimerKind]) -> Tickets:
         queue = Queue(self.workers.sets, needs.key_of, lambda ticket: needs.need_of(ticket, self.settings))
@@ -103,7 +139,6 @@ class Pool:
         self.salary_period = (
             0 if settings.salary_period == "task" else duration_millis(settings.salary_period)
         )
-        """In milliseconds; 0 where each task is a period."""
         self.max_time_jump = duration_millis(settings.max_time_jump)
         self.half_life = duration_millis(settings.load_half_life) if settings.load == "recent" else 0
         self.clock.in_use |= settings.need_clock
@@ -113,16 +148,13 @@ class Pool:
     def follow_workers(self) -> None:
         """Call it after a worker has joined, changed or left."""
         settings, workers = self.settings, self.workers
-        self.attempts: dict[Any, Any] = {}
-        """Those that `matching` uses again."""
-        self._reserved, self._prices = -1, cast(Prices | None, None)
+        self.attempts, self._reserved, self._prices = {}, -1, None
         self.everyone = settings.staffing == "everyone" or (
             settings.staffing == "auto" and not workers.with_fees
         )
-        """All count as staff and nothing is paid. The roster stays as it is meanwhile."""
+        self.pays_by_time = bool(self.salary_period) and not self.everyone
         self.keeps_open = settings.keep_open or settings.load == "open" or bool(workers.with_capacity)
         self.spares_staff = bool(workers.with_capacity) and not self.everyone
-        """Where capacity is scarce, staff are not tied up for skills that the freelancers bring anyway."""
 
     @property
     def is_plain(self) -> bool:
@@ -261,27 +293,47 @@ class Pool:
         team: list[Member],
         uncovered: list[str],
         reasons: list[Reason] | None = None,
+        revision: int = 0,
         fees: int = 0,
     ) -> Assignment:
         """The next record, with the draft and the salary that has accrued."""
-        clock, ledger, hired, fired, hiring, salary = self.clock, self.ledger, _NONE, _NONE, 0.0, 0
+        clock, ledger = self.clock, self.ledger
+        ledger.seq = seq = ledger.seq + 1
+        record = Assignment(
+            VERSION,
+            self.name,
+            seq,
+            task,
+            status,
+            team,
+            uncovered,
+            _NONE,
+            _NONE,
+            _FREE,
+            revision,
+            None,
+            reasons,
+        )
+        if fees or clock.owed or self._draft is not None:
+            self._charge(record, fees)
+        if task is not None:
+            ledger.count(status, team)
+        if clock.known:
+            record.time = _time_at(clock.now / 1000, UTC)
+        self.outbox.append(record)
+        return record
+
+    def _charge(self, record: Assignment, fees: int) -> None:
+        clock, hiring, salary = self.clock, 0, 0
         if clock.owed:
             salary, clock.owed = divmod(clock.owed, self.salary_period)
         if self._draft is not None:
             draft = self.take_draft()
-            hired, fired, reasons = draft.hired, draft.fired, [*draft.reasons, *(reasons or ())]
-            hiring, salary, fees = draft.hiring / MILLION, salary + draft.salary, fees + draft.outsourcing
-        cost = Cost(hiring, salary / MILLION, fees / MILLION)
-        record = Assignment(
-            VERSION, self.name, ledger.seq + 1, task, status, team, uncovered, hired, fired, cost
-        )
-        if reasons:
-            record.reasons = reasons
-        if clock.known:
-            record.time = _time_at(clock.now / 1000, UTC)
-        ledger.enter(record)
-        self.outbox.append(record)
-        return record
+            record.hired, record.fired = draft.hired, draft.fired
+            record.reasons = [*draft.reasons, *(record.reasons or ())] or None
+            hiring, salary, fees = draft.hiring, salary + draft.salary, fees + draft.outsourcing
+        record.cost = Cost(hiring / MILLION, salary / MILLION, fees / MILLION)
+        self.ledger.enter_costs(record)
 
     def publish_roster(self) -> None:
         self.publish(None, "roster", [], [])

@@ -6,7 +6,6 @@ judged before the clock moves. For the rest, the passing of time is undone if th
 
 import importlib
 from collections.abc import Callable
-from heapq import heappop
 from types import ModuleType
 from typing import Any
 
@@ -29,8 +28,8 @@ from musterd_schemas.social import Link
 def step(pool: Pool, event: events.Event) -> None:
     """The records go to `pool.outbox`. Raises BadEvent, and then has changed nothing."""
     handler, pool.event, clock = _HANDLERS[type(event)], event, pool.clock
-    uses_clock = clock.in_use or handler.needs_clock(event)
-    until = checked_time(pool, event.time) if uses_clock and handler.passes_time else None
+    starts_clock = not clock.in_use and handler.needs_clock(event)
+    until = checked_time(pool, event.time) if (clock.in_use or starts_clock) and handler.passes_time else None
     handler.check(pool, event)
     if until is None or handler.is_sure(pool, event, until):
         if until is not None:
@@ -40,11 +39,12 @@ def step(pool: Pool, event: events.Event) -> None:
         with undone_if_refused(pool):
             ring_timers(pool, until)
             is_settled = handler.apply(pool, event)
+    if starts_clock:
+        clock.in_use = True
     if not is_settled:
         settle(pool)
     # The event may have brought the clock into use, or set a timer that is due at once.
-    if not clock.known and (uses_clock or clock.in_use):
-        clock.in_use = True
+    if not clock.known and clock.in_use:
         ring_timers(pool, checked_time(pool, event.time) or 0)
     elif (heap := pool.tickets.timers.heap) and heap[0][0] <= clock.now:
         ring_timers(pool, clock.now)
@@ -54,16 +54,16 @@ def ring_timers(pool: Pool, until: int) -> None:
     """Bring the clock to that time. Each timer on the way is followed by the roster and the queue."""
     if not pool.clock.known and until:
         start_clock(pool, until)
-    tickets, timers = pool.tickets, pool.tickets.timers
-    heap = timers.heap
-    while heap and heap[0][0] <= until and (timer := timers.first(until)):
-        time, kind, _, ticket = timer
-        move_clock(pool, time, until)
-        heappop(heap)
-        if tickets.journal is not None:
-            tickets.touch(ticket)
-        timers.kinds[kind].ring(pool, ticket)
-        settle(pool)
+    tickets = pool.tickets
+    heap = tickets.timers.heap
+    while heap and heap[0][0] <= until:
+        if timer := tickets.timers.pop():
+            time, kind, ticket = timer
+            move_clock(pool, time, until)
+            if tickets.journal is not None:
+                tickets.touch(ticket)
+            kind.ring(pool, ticket)
+            settle(pool)
     move_clock(pool, until, until)
 
 

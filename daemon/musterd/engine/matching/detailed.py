@@ -63,8 +63,8 @@ class DetailedAttempt:
         if ticket.task.levels or ticket.task.headcount or self.cap:
             record.score = self.score(self.levels)
 
-    def prospective_team(self) -> list[int] | None:
-        """Those whom it would add if nobody were busy. None if the people who are there would not do."""
+    def prospective_team(self) -> list[int]:
+        """Those whom it would add if nobody were busy. Nobody if the people who are there would not do."""
         rows, members = self.pool.workers.rows, len(self.ticket.team)
         with self._marked():
             for slot in self._busy_included:
@@ -72,7 +72,7 @@ class DetailedAttempt:
             added, unmet = self._climb((rows["capacity"] >= self.weight) & ~rows["away"])
         least, skills = self.ticket.task.min_coverage, sum(not demand.optional for demand in self.demands)
         spare = len(self.ticket.waived) if least is None else skills - least * skills + 1e-9
-        return self.team[members:] + added if len(unmet) <= spare else None
+        return self.team[members:] + added if len(unmet) <= spare else []
 
     def levels_of(self, slot: int) -> dict[str, int]:
         """In the task's skills only."""

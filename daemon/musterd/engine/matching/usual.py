@@ -57,28 +57,28 @@ class UsualAttempt:
             self.shortage = Shortage(len(seen), absent, busy, bool(self._numbers))
 
     def start(self, pool: Pool, ticket: Ticket) -> None:
-        seats, spellings = [], self._spellings
-        if spellings:
-            slots = self._choose(pool, ticket)
-            seats = self._share_out(pool, slots) if len(slots) > 1 else [(slots[0], spellings)]
-        assign(pool, ticket, seats, self._lacking, self.shortage.reasons() if self.shortage else None)
-
-    def _choose(self, pool: Pool, ticket: Ticket) -> list[int]:
         """The policy is asked unless it has nothing to decide, and the team rule unless it has no choice."""
-        sets, holders, is_covered = pool.workers.sets, self._holders, False
-        periods = 0.0 if pool.salary_period or ticket.started else 1.0
+        able = 0
         if pool.everyone or not pool.policy.learns:
+            sets = pool.workers.sets
             staff = sets.free[ticket.weight] if pool.everyone else sets.free[ticket.weight] & sets.staff()
-            is_covered, able = True, 0
-            for who in holders:
-                is_covered, able = is_covered and who & staff != 0, able | who & staff
-        if is_covered and able.bit_count() == 1:
-            slots, pool.steps = [able.bit_length() - 1], pool.steps + 1
+            for who in self._holders:
+                if not who & staff:
+                    able = 0
+                    break
+                able |= who & staff
+        is_period = not (pool.everyone or pool.salary_period or not self._holders)
+        if able.bit_count() == 1:
+            pool.steps += 1
+            seats = [(able.bit_length() - 1, self._spellings)]
+        elif self._holders:
+            slots = self._run_kernels(pool, float(is_period), ticket.weight, is_covered=able != 0)
+            seats = self._share_out(pool, slots) if len(slots) > 1 else [(slots[0], self._spellings)]
         else:
-            slots = self._run_kernels(pool, periods, ticket.weight, is_covered)
-        if periods and not pool.everyone:
+            seats = []
+        if is_period:
             pool.draft.salary += pool.workers.payroll
-        return slots
+        assign(pool, ticket, seats, self._lacking, self.shortage.reasons() if self.shortage else None)
 
     def _run_kernels(self, pool: Pool, periods: float, weight: int, is_covered: bool) -> list[int]:
         single = pool.single(len(self._numbers))

@@ -4,6 +4,8 @@ It holds only when it could use them: everybody it needs is there, and no earlie
 skills. Holds are worked out afresh for each task that is about to start, and are not stored.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 from musterd.engine.matching.detailed import DetailedAttempt
@@ -11,105 +13,104 @@ from musterd.engine.pool import Pool
 from musterd_state.availability import ANY_ROOM, slots_of
 from musterd_state.queue import Line
 
-HOLDERS = 16
-"""Only the first so many lines can hold, which bounds the work. Each line gets there in time."""
+Held = dict[int, int]
+"""The weight that is held, by slot."""
 
 
 class Holds:
-    """Use it in a `with`, at whose end all room is given back."""
+    """Ask about tasks in their order, and only until one of them starts."""
 
-    __slots__ = ("_awaited", "_claims", "_held", "_place", "_pool")
+    __slots__ = ("_claims", "_leaders", "_pool", "held")
 
     def __init__(self, pool: Pool) -> None:
-        self._pool = pool
-        self._place = 0
-        self._awaited: set[str] = set()
-        self._held: list[tuple[int, int]] = []
-        """Each slot, with the weight that is held there."""
+        self._pool, self._leaders = pool, pool.tickets.queue.leaders()[::-1]
+        self.held: Held = {}
         self._claims: list[tuple[int, int, int]] = []
         """Wants with free people to spare: who would do, how many it takes, and the weight."""
 
-    def __enter__(self) -> "Holds":
-        return self
+    def ahead_of(self, turn: int | None) -> Held:
+        """What the lines before that turn hold against any task."""
+        leaders, pool = self._leaders, self._pool
+        while leaders and (turn is None or leaders[-1].entry[0] < turn):
+            line = leaders.pop()
+            if pool.tickets.open < pool.settings.max_open or not pool.is_crowded(line.first):
+                is_exact = line.need.is_exact
+                team = (
+                    self._scarce(line) if is_exact else DetailedAttempt(pool, line.first).prospective_team()
+                )
+                for slot in team:
+                    self.held[slot] = self.held.get(slot, 0) + line.need.weight
+        return self.held
 
-    def __exit__(self, *_: object) -> None:
-        for slot, _weight in self._held:
-            self._pool.workers.occupy(slot, 0)
-
-    def ahead_of(self, turn: int | None) -> bool:
-        """Let the lines before that turn hold what they need. True if more is held than before."""
-        pool, queue, before = self._pool, self._pool.tickets.queue, len(self._held)
-        while self._place < HOLDERS and (line := queue.front(self._place)):
-            if turn is not None and line.entry[0] >= turn:
-                break
-            self._place += 1
-            if self._awaited.isdisjoint(line.need.skills) and not pool.is_crowded(line.first):
-                if line.need.is_exact:
-                    self._hold_scarce(line)
-                elif not self._hold_team(line):
-                    continue
-            self._awaited |= line.need.skills
-        return len(self._held) > before
-
-    def against_team(self, line: Line) -> int:
-        """A team could take all the spare people at once, so hold those too. Returns a mark for `release`."""
-        pool, mark = self._pool, len(self._held)
-        if line.need.seats == 1 and line.need.is_exact:
-            return mark
-        free, wants = pool.workers.sets.free, pool.tickets.queue.sets_of(line)
+    def against(self, line: Line) -> Held:
+        """With what is held against this line alone: a team could take all the spare people at once."""
+        need, held = line.need, self.held
+        if need.seats == 1 and need.is_exact:
+            return held
+        wants, anyone = self._pool.tickets.queue.sets_of(line), 0
+        for who, _ in wants:
+            anyone |= who
         for who, people, weight in self._claims:
-            spare = who & free[weight]
-            if line.need.is_exact and spare.bit_count() - line.need.seats >= people:
+            spare = who & self.free(weight, held)
+            if need.is_exact and (
+                (spare & ~anyone).bit_count() >= people or spare.bit_count() - need.seats >= people
+            ):
                 continue
             # Those whom the team would miss least.
-            left = free[line.need.weight]
-            ranked = sorted(
-                islice(slots_of(spare), people + line.need.seats),
-                key=lambda slot: sum(
-                    1 / (own & left).bit_count() for own, _, _ in wants if (own & left) >> slot & 1
-                ),
-            )
-            for slot in ranked[:people]:
-                self._hold(slot, weight)
-        return mark
+            own = [who & self.free(need.weight, held) for who, _ in wants]
+            missed = {
+                slot: sum(1 / who.bit_count() for who in own if who >> slot & 1)
+                for slot in islice(slots_of(spare), people + need.seats)
+            }
+            held = held | {
+                slot: held.get(slot, 0) + weight for slot in sorted(missed, key=missed.__getitem__)[:people]
+            }
+        return held
 
-    def release(self, mark: int) -> None:
-        while len(self._held) > mark:
-            self._apply(self._held.pop()[0])
+    def free(self, weight: int, held: Held) -> int:
+        """Those who have room for the weight beside what is held."""
+        workers = self._pool.workers
+        free, room = workers.sets.free[weight], workers.columns.room
+        for slot, taken in held.items():
+            if room[slot] - taken < weight:
+                free &= ~(1 << slot)
+        return free
 
-    def __len__(self) -> int:
-        return len(self._held)
-
-    def _hold_scarce(self, line: Line) -> None:
+    def _scarce(self, line: Line) -> list[int]:
         """The last free people for each want. Where too few are free, also the busy who have most room."""
         workers, weight, wants = self._pool.workers, line.need.weight, self._pool.tickets.queue.sets_of(line)
-        sets, held = workers.sets, 0
-        free, present = sets.free[weight], sets.present[weight]
-        lacking = [(who & present, people) for who, people, _ in wants if (who & free).bit_count() < people]
-        for who, people, _ in wants:
-            short = people - (who & free).bit_count()
-            if short <= 0 and any(count >= people and not awaited & ~who for awaited, count in lacking):
-                continue  # Whoever it waits for will bring this skill too.
-            if short < 0:
-                self._claims.append((who, people, weight))
+        free, present, scarce = self.free(weight, self.held), workers.sets.present[weight], 0
+        lacking, met = [], []
+        for who, people in wants:
+            if (short := people - (who & free).bit_count()) <= 0:
+                met.append((who, people, short))
                 continue
-            held |= who & free
-            if short and (partly := who & present & ~free & sets.free[ANY_ROOM]):
-                roomiest = sorted(slots_of(partly), key=workers.columns.room.__getitem__, reverse=True)
-                held |= sum(1 << slot for slot in roomiest[:short])
-        for slot in slots_of(held):
-            self._hold(slot, weight)
+            lacking.append((who & present, people))
+            scarce |= who & free
+            if partly := who & present & ~free & workers.sets.free[ANY_ROOM]:
+                left = {
+                    slot: workers.columns.room[slot] - self.held.get(slot, 0) for slot in slots_of(partly)
+                }
+                scarce |= sum(1 << slot for slot in sorted(left, key=left.__getitem__, reverse=True)[:short])
+        for who, people, short in met:
+            for awaited, count in lacking:
+                if count >= people and not awaited & ~who:
+                    break  # Whoever it waits for will bring this skill too.
+            else:
+                if short:
+                    self._claims.append((who, people, weight))
+                else:
+                    scarce |= who & free
+        return list(slots_of(scarce)) if scarce else []
 
-    def _hold_team(self, line: Line) -> bool:
-        """The team that it would get if nobody were busy. False if there is none."""
-        team = DetailedAttempt(self._pool, line.first).prospective_team()
-        for slot in team or ():
-            self._hold(slot, line.need.weight)
-        return team is not None
 
-    def _hold(self, slot: int, weight: int) -> None:
-        self._held.append((slot, weight))
-        self._apply(slot)
-
-    def _apply(self, slot: int) -> None:
-        self._pool.workers.occupy(slot, 0, held=sum([weight for at, weight in self._held if at == slot]))
+@contextmanager
+def holding(pool: Pool, held: Held) -> Iterator[None]:
+    """Meanwhile the workers' room is less what is held."""
+    for slot, weight in held.items():
+        pool.workers.occupy(slot, 0, held=weight)
+    try:
+        yield
+    finally:
+        for slot in held:
+            pool.workers.occupy(slot, 0)

@@ -1,9 +1,11 @@
 """Each task's turn: it starts, waits or is turned down. Waiting tasks go by priority, then by age."""
 
+from heapq import heappop, heappush
+
 from musterd.engine.matching import Attempt, attempt_at
 from musterd.engine.matching.shortage import Shortage
 from musterd.engine.pool import Pool
-from musterd.engine.queue.holds import Holds
+from musterd.engine.queue.holds import Holds, holding
 from musterd.engine.queue.outcomes import Outcome, outcome_of, waivable
 from musterd.engine.tasks.assignments import give_up, publish, uncovered
 from musterd_schemas.outputs import Reason
@@ -18,44 +20,60 @@ def take_turn(pool: Pool, ticket: Ticket) -> bool:
     shortage = attempt.shortage
     outcome = "start" if shortage is None else outcome_of(ticket, pool.settings, shortage)
     if outcome == "start" and queue.line_at and _may_meet_holds(queue, ticket):
-        with Holds(pool) as holds:
-            holds.ahead_of(ticket.turn)
-            holds.against_team(queue.line_for(ticket))
-            if len(holds):
-                attempt = attempt_at(pool, ticket)
+        holds = Holds(pool)
+        holds.ahead_of(ticket.turn)
+        with holding(pool, held := holds.against(queue.line_for(ticket))):
+            attempt = attempt_at(pool, ticket) if held else attempt
             _decide(pool, ticket, attempt, _outcome(pool, ticket, attempt))
     else:
         _decide(pool, ticket, attempt, outcome)
-    return (
-        ticket.state == WAITING and len(queue.line_at) < pool.settings.max_waiting and queue.is_behind(ticket)
-    )
+    # So it is if it only stands behind a task that waits for the same, and has pushed none out.
+    is_behind = ticket.state == WAITING and queue.line_at[ticket.turn].first is not ticket
+    return is_behind and len(queue.line_at) < pool.settings.max_waiting
 
 
 def serve_queue(pool: Pool) -> None:
-    """Start all that can be started."""
-    queue = pool.tickets.queue
-    while queue.line_at and (lacks := queue.woken()):
-        line = queue.next_of(lacks, None)
-        if line is None or (pool.tickets.open >= pool.settings.max_open and pool.is_full):
+    """Start all that can be started. Room only shrinks meanwhile, so no further line wakes."""
+    tickets, queue = pool.tickets, pool.tickets.queue
+    if not (woken := queue.woken()):
+        return
+    heap = queue.entries(woken)
+    while woken and heap and not (tickets.open >= pool.settings.max_open and pool.is_full):
+        holds, passed = Holds(pool) if _may_meet_holds(queue, heap[0][1].first) else None, []
+        while heap:
+            line = heappop(heap)[1]
+            if woken >> line.bit & 1:
+                passed.append(line)
+                if _starts_beside(pool, line, holds) if holds else _starts(pool, line):
+                    break
+        else:
             return
-        if _may_meet_holds(queue, line.first) or not _starts(pool, line):
-            with Holds(pool) as holds:
-                while line and not _starts_beside(pool, line, holds):
-                    line = queue.next_of(lacks, line)
-            if line is None:
-                return
+        # The holds are different now, so those that were passed over have another chance.
+        if woken := queue.woken():
+            for line in passed:
+                if line.tickets:
+                    heappush(heap, line.entry)
 
 
 def _starts_beside(pool: Pool, line: Line, holds: Holds) -> bool:
     """Start the line's first task if it can do without what the lines ahead of it hold."""
-    queue = pool.tickets.queue
-    if queue.parks(line) or (holds.ahead_of(line.entry[0]) and queue.parks(line)):
+    wants, weight = pool.tickets.queue.sets_of(line), line.need.weight
+    held = holds.ahead_of(line.entry[0])
+    if not _are_met(wants, holds.free(weight, held)):
         return False
-    mark = holds.against_team(line)
-    if (len(holds) == mark or not queue.parks(line)) and _starts(pool, line):
-        return True
-    holds.release(mark)
-    return False
+    if (held := holds.against(line)) is not holds.held and not _are_met(wants, holds.free(weight, held)):
+        return False
+    if not held:
+        return _starts(pool, line)
+    with holding(pool, held):
+        return _starts(pool, line)
+
+
+def _are_met(wants: list[tuple[int, int]], free: int) -> bool:
+    for who, people in wants:  # noqa: SIM110  # `all` takes twice as long
+        if (who & free).bit_count() < people:
+            return False
+    return True
 
 
 def _starts(pool: Pool, line: Line) -> bool:
@@ -120,10 +138,7 @@ def trim_queue(pool: Pool) -> None:
 
 def reindex_queue(pool: Pool, waive_absent: bool) -> None:
     """After a change of settings. Tasks may also stop waiting for the skills that nobody has now."""
-    waiting = pool.tickets.queue.earliest(len(pool.tickets.queue))
-    for ticket in waiting:
-        pool.tickets.queue.remove(ticket)
-    for ticket in waiting:
+    for ticket in pool.tickets.queue.drain():
         if waive_absent:
             ticket.waived = waivable(ticket, pool.settings, attempt_at(pool, ticket).shortage)
         pool.tickets.queue.add(ticket)

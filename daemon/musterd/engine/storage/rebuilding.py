@@ -149,7 +149,7 @@ def _restate_tickets(
         kept = [at for at, member in enumerate(ticket.team) if member.worker in slot_of]
         ticket.team, ticket.paid = [ticket.team[at] for at in kept], [ticket.paid[at] for at in kept]
         ticket.state = (SHORT if is_waiting else OPEN) if is_open else WAITING if is_waiting else SERVED
-        ticket.number = ticket.number or tickets.issue(ticket.task).number
+        tickets.give_number(ticket)
         ticket.has_waited |= is_waiting
         if ticket.team or ticket.state != SERVED:
             tickets.file(ticket)

@@ -20,7 +20,7 @@ def assign(
 
     It is a partial team if skills are uncovered, unless it `is_whole` without them.
     """
-    workers, team, paid, fees = pool.workers, [*ticket.team], [*ticket.paid], 0
+    workers, team, fees = pool.workers, ticket.team, 0
     if ticket.state in AT_WORK:
         happening = "start"
     elif seats and not team and pool.opens(ticket.task):
@@ -28,12 +28,17 @@ def assign(
     else:
         happening = "serve"
     for slot, skills in seats:
-        is_staff = pool.everyone or workers.columns.on_staff[slot]
-        team.append(Member(workers.ids.names[slot], "staff" if is_staff else "outsourced", skills))
-        paid.append(fee := 0 if is_staff else workers.profiles[slot].outsourcing_fee)
-        fees += fee
+        if pool.everyone or workers.columns.on_staff[slot]:
+            member, fee = Member(workers.ids.names[slot], "staff", skills), 0
+        else:
+            member, fee = (
+                Member(workers.ids.names[slot], "outsourced", skills),
+                workers.profiles[slot].outsourcing_fee,
+            )
+            fees += fee
+        team, ticket.paid = [*team, member], [*ticket.paid, fee]
         workers.add_work(slot, ticket.weight, pool.steps)
-    ticket.paid, ticket.started, ticket.lacking = paid, True, ()
+    ticket.started, ticket.lacking = True, ()
     pool.tickets.move(ticket, happening, team)
     return publish(
         pool, ticket, "partial" if uncovered and not is_whole else "assigned", uncovered, reasons, fees
@@ -49,7 +54,8 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
     team = ticket.team[:place] + ticket.team[place + 1 :]
     ticket.paid = ticket.paid[:place] + ticket.paid[place + 1 :]
     pool.tickets.move(ticket, "lose_member" if team else "lose_team", team)
-    ticket.number, ticket.is_usual = ticket.number or pool.tickets.issue(ticket.task).number, False
+    pool.tickets.give_number(ticket)
+    ticket.is_usual = False
     ticket.lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, member.skills)]))
     pool.draft.outsourcing -= refund
     pool.draft.reasons.append(Reason("revise", code, worker, {"refund": refund / MILLION}))
@@ -85,12 +91,11 @@ def publish(
     reasons: list[Reason] | None,
     fees: int = 0,
 ) -> Assignment:
-    record = pool.publish(ticket.task.id, status, ticket.team, uncovered, reasons, fees)
-    record.revision = revision = ticket.records
-    ticket.records, since = revision + 1, ticket.since
-    if since is not None and status != "waiting":
-        ticket.since, now = None, pool.now
-        if now and (since or pool.clock.known):
+    record = pool.publish(ticket.task.id, status, ticket.team, uncovered, reasons, ticket.records, fees)
+    ticket.records += 1
+    if (since := ticket.since) is not None and status != "waiting":
+        ticket.since, now = None, pool.clock.now or (since and pool.event_time)
+        if now:
             record.waited = (now - since) / 1000 if now > since else 0.0
     return record
 

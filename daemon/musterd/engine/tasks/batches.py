@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from musterd.engine.pool import Pool
-from musterd.engine.queue.holds import Holds
+from musterd.engine.queue.holds import Holds, holding
 from musterd.engine.tasks.assignments import assign
 from musterd.engine.tasks.events import admit
 from musterd.planning.grouping import Person
@@ -26,8 +26,7 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
     """Raises BadEvent before any change."""
     for project in batch.tasks:
         _check_unused(pool, batch, _name(batch, project.id, 1))
-    with Holds(pool) as holds:
-        holds.ahead_of(None)
+    with holding(pool, Holds(pool).ahead_of(None)):
         people = _people(pool, batch)
     plan = answer(people, batch.tasks, pool.links, pool.settings)
     tasks = _tasks(pool, batch, plan)

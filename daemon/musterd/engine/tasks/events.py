@@ -166,7 +166,8 @@ def _may_change(pool: Pool, ticket: Ticket, until: int) -> bool:
     """Whether timers could staff the ticket, end it, or push it out of those recalled by then."""
     if ticket.state == OPEN:
         return _ends_by(ticket, until)
-    return not pool.clock.known or pool.tickets.timers.first(until) is not None
+    heap = pool.tickets.timers.heap
+    return not pool.clock.known or bool(heap and heap[0][0] <= until)
 
 
 def _found(pool: Pool, name: str, ticket: Ticket | None) -> Ticket:

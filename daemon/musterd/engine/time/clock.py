@@ -72,17 +72,17 @@ def is_stale(pool: Pool, tick: Tick) -> bool:
 
 def move_clock(pool: Pool, until: int, target: int) -> None:
     """Up to `until`, on the way to an event's `target`. No timer may fall due in between."""
-    clock, period = pool.clock, 0 if pool.everyone else pool.salary_period
-    while clock.now < until:
-        elapsed = until - clock.now
-        if period and pool.policy.learns:
-            _let_policy_fire(pool, elapsed, target)
-        else:
+    clock = pool.clock
+    if not pool.pays_by_time:
+        if until > clock.now:
             clock.now = until
-            if period:
-                clock.owed += pool.workers.payroll * elapsed
-        if pool.half_life:
-            _fade(pool, pool.half_life)
+    elif pool.policy.learns:
+        while clock.now < until:
+            _let_policy_fire(pool, until - clock.now, target)
+    elif until > clock.now:
+        clock.now, clock.owed = until, clock.owed + pool.workers.payroll * (until - clock.now)
+    if pool.half_life:
+        _fade(pool, pool.half_life)
 
 
 def _let_policy_fire(pool: Pool, elapsed: int, target: int) -> None:

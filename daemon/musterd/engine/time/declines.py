@@ -8,7 +8,7 @@ from musterd_state.timers import TimerKind
 
 
 def _due(pool: Pool, ticket: Ticket) -> int | None:
-    if not ticket.declines or pool.settings.decline_lapses == "off":
+    if not ticket.declines:
         return None
     return ticket.declines[0][1] + duration_millis(pool.settings.decline_lapses)
 
@@ -18,4 +18,4 @@ def _lapse(pool: Pool, ticket: Ticket) -> None:
     pool.tickets.refile(ticket)
 
 
-TIMER = TimerKind(LIVE, _due, _lapse)
+TIMER = TimerKind(LIVE, _due, _lapse, is_on=lambda pool: pool.settings.decline_lapses != "off")
