@@ -15,6 +15,7 @@ from musterd.cover.scratch import Scratch
 from musterd.staffing.fixed_terms import full_price
 from musterd_state.arrays import Floats, Slots
 from musterd_state.kernels import inner_kernel
+from musterd_state.ragged import Lists
 
 FRACTION = 0
 """The note with a worker's hiring fraction, the paper's x."""
@@ -45,9 +46,11 @@ def new_fractions(scratch: Scratch) -> Fractions:
 
 
 @inner_kernel
-def raise_fractions(job: Job, notes: Floats, fractions: Fractions, place: int, salaried: bool) -> None:
+def raise_fractions(
+    job: Job, holders: Lists, notes: Floats, fractions: Fractions, place: int, salaried: bool
+) -> None:
     """For the skill at this place of `job.tasks`."""
-    terms, holders, values, growth = job.terms, job.pool.holders, fractions.values, fractions.growth
+    terms, values, growth = job.terms, fractions.values, fractions.growth
     span, floor, size = holders.spans[job.tasks.skill[place]], 1 / terms.workers, np.uint64(0)
     one, two, total = np.uint64(1), np.uint64(2), 0.0
     for holder in holders.entries[span.start : span.stop]:

@@ -16,6 +16,7 @@ from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import DRAWN, NOBODY_DRAWN
 from musterd.staffing.rosters import REAL, Rosters, hire, need_beyond_staff, outsource, pay_salaries
 from musterd_state.kernels import hot_kernel, inner_kernel
+from musterd_state.ragged import Lists
 
 _DRAWN = 1
 """The note that a worker has been drawn for hiring. Being lazy, the hire waits until a cover wants it."""
@@ -43,15 +44,15 @@ class Tfo(LumpSum):
 def _plan(job: Job, rosters: Rosters, fractions: Fractions, salaried: bool) -> None:
     for task in range(job.terms.tasks):
         gather(job.found, job.pool.holders, job.tasks, task)
-        take_step(job, job.plan, rosters, fractions, (task, REAL, salaried))
+        take_step(job, job.pool.holders, job.plan, rosters, fractions, (task, REAL, salaried))
         pay_salaries(rosters, job.terms.periods)
 
 
 @inner_kernel
 def take_step(
-    job: Job, plan: Plan, rosters: Rosters, fractions: Fractions, at: tuple[int, int, bool]
+    job: Job, holders: Lists, plan: Plan, rosters: Rosters, fractions: Fractions, at: tuple[int, int, bool]
 ) -> None:
-    """`at` is the gathered task, the lane, and whether terms end."""
+    """`at` is the task that was gathered from `holders`, the lane, and whether terms end."""
     task, lane, salaried = at
     problem = job.problem
     end_terms(job, plan, rosters, lane, task)
@@ -59,7 +60,7 @@ def take_step(
         return
     for skill in range(job.found.sizes[0].skills):
         if problem.need[skill >> 6] >> (skill & 63) & 1:
-            raise_fractions(job, rosters.notes, fractions, job.tasks.start[task] + skill, salaried)
+            raise_fractions(job, holders, rosters.notes, fractions, job.tasks.start[task] + skill, salaried)
     _offer_the_drawn(job, rosters, fractions, task, salaried)
     greedy(problem)
     missed = 0

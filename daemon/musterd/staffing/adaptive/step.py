@@ -16,6 +16,7 @@ from musterd.staffing.adaptive.debts import Part, coverage, serve
 from musterd.staffing.adaptive.follow import choose_leader, do_as_tfo, fire_the_idle, hire_from_leader
 from musterd.staffing.adaptive.lanes import FIRE_AT, FIRST, LANES, NEVER_HIRE, REAL_FIRES_AT, TFO
 from musterd.staffing.adaptive.parts import Parts, cut, new_parts
+from musterd.staffing.adaptive.shortlist import Shortlist, holders_for, new_shortlist
 from musterd.staffing.adaptive.window import PART, Window, remember
 from musterd.staffing.fractions import Fractions
 from musterd.staffing.primal_dual import take_step
@@ -46,21 +47,23 @@ class Desk(NamedTuple):
     parts: Parts
     hopefuls: Hopefuls
     staff: Ints
+    shortlist: Shortlist
 
 
 def new_desk(scratch: Scratch) -> Desk:
     slots, lanes, staff = np.zeros((3, scratch.workers + 1), np.int64)
     hopefuls = Hopefuls(slots, lanes, np.zeros((1 << PART, LANES)), np.zeros(scratch.known_skills, np.int64))
-    return Desk(scratch.new_plan(), new_parts(), hopefuls, staff)
+    return Desk(scratch.new_plan(), new_parts(), hopefuls, staff, new_shortlist(scratch))
 
 
 @hot_kernel
 def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Fractions) -> None:
-    terms, rosters, course, holders = job.terms, memory.rosters, memory.course[0], job.pool.holders
+    terms, rosters, course = job.terms, memory.rosters, memory.course[0]
     for task in range(terms.tasks):
+        holders = holders_for(job, rosters, desk.shortlist, task)
         gather(job.found, holders, job.tasks, task)
         desk.tfo_plan.size[0] = 0
-        take_step(job, desk.tfo_plan, rosters, fractions, (task, TFO, True))
+        take_step(job, holders, desk.tfo_plan, rosters, fractions, (task, TFO, True))
         fire_the_idle(job, rosters, course.leader, task)
         whole, parts, left = job.found.sizes[0].skills <= PART, min(job.found.sizes[0].skills, 1), 0
         if not whole:
