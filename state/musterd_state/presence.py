@@ -10,21 +10,16 @@ class Presence(msgspec.Struct, omit_defaults=True):
 
     said: dict[str, int] = {}
     """That they joined, went away or came back."""
+    there: dict[str, int] = {}
+    """That they had not left: they joined, came back or were described anew."""
     described: dict[str, int] = {}
-    """A later `worker` event, which shows that they had not left but not whether they were away."""
+    """Of their capacity, which may be 0."""
     left: dict[str, int] = {}
     """Of the latest leavers, the oldest first."""
 
-    def note(self, name: str, time: int) -> None:
-        """A word without a time stands, and so does the next."""
-        if time:
-            self.said[name] = time
-        else:
-            self.said.pop(name, None)
-
     def note_leaver(self, name: str, time: int) -> None:
-        self.said.pop(name, None)
-        self.described.pop(name, None)
+        for times in (self.said, self.there, self.described):
+            times.pop(name, None)
         if time:
             self.left[name] = time
             if len(self.left) > LEAVERS_KEPT:
@@ -32,5 +27,15 @@ class Presence(msgspec.Struct, omit_defaults=True):
 
     def set_back(self, now: int) -> None:
         """No word is newer than a clock that an operator has just put right."""
-        for times in (self.said, self.described, self.left):
+        for times in (self.said, self.there, self.described, self.left):
             times.update({name: now for name, time in times.items() if time > now})
+
+
+def is_outdated(times: dict[str, int], name: str, time: int) -> bool:
+    """A word without a time never is."""
+    return 0 < time < times.get(name, 0)
+
+
+def note(times: dict[str, int], name: str, time: int) -> None:
+    if time > times.get(name, 0):
+        times[name] = time

@@ -6,9 +6,10 @@ could serve are found without looking at the others. The index follows from the 
 """
 
 import functools
+import math
 import operator
 from bisect import bisect_left, insort
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from heapq import heappop, heappush, nsmallest
 
 from msgspec import Struct
@@ -17,7 +18,7 @@ from musterd_state.availability import EVERYBODY, Availability, Want
 from musterd_state.ticket import Ticket
 
 FRONT = 16
-"""So many lines are looked at to find those that may hold people."""
+"""Only so many lines may hold people."""
 
 _EMPTY_KEPT = 2_048
 
@@ -30,6 +31,7 @@ class Need(Struct, frozen=True):
     seats: int  # the most people that a team of theirs may take
     skills: frozenset[str]
     is_exact: bool  # whether to meet the wants is also enough
+    waives: bool  # whether they do without some skill
 
     @property
     def shape(self) -> tuple[int, bool]:
@@ -38,7 +40,7 @@ class Need(Struct, frozen=True):
 
 
 class Line:
-    __slots__ = ("bit", "entry", "first", "key", "need", "sets", "tickets", "turns", "version")
+    __slots__ = ("anyone", "bit", "entry", "first", "key", "need", "sets", "tickets", "turns", "version")
 
     def __init__(self, key: Hashable, need: Need) -> None:
         self.key, self.need = key, need
@@ -46,8 +48,9 @@ class Line:
         self.turns: list[int] = []
         """A heap. It may hold turns of tickets that have left, but not at its top."""
         self.sets: list[tuple[int, int]] = []
+        self.anyone = 0
         self.version = -1
-        """Of the availability from which `Queue.sets_of` last worked out `sets`."""
+        """Of the availability from which `Queue.sets_of` last worked out `sets`, and their union."""
         self.bit: int
         self.first: Ticket
         self.entry: Entry
@@ -74,11 +77,15 @@ class Queue:
         """By turn, for each waiting task."""
         self.shapes: dict[tuple[int, bool], int] = {}
         """How many lines have each `Need.shape`."""
+        self.needs_holds = False
+        """Tasks that weigh the same, and need one person each, hold nobody whom another could use."""
+        self.latest = -math.inf
+        """No waiting task has a later turn."""
         self._lines: dict[Hashable, Line] = {}
         self._empty: dict[Hashable, Line] = {}
         """Lines that may fill again, whose needs are then known."""
         self._by_bit: dict[int, Line] = {}
-        self._bits = self._with_one_want = self._with_two_wants = 0
+        self._bits = self._with_one_want = self._with_two_wants = self._waiving = 0
         self._wanted: dict[tuple[Want, int], _Wanted] = {}
         """By want and weight."""
         self._version = sets.version
@@ -89,7 +96,6 @@ class Queue:
         """The lines that wait only for people who are there."""
         self._stranded = 0
         """The lines that are not in `_order`, while that is kept."""
-        self._leaders: list[Line] | None = None
         self._last: list[int] | None = None
         """A heap of negated turns, some of them stale."""
 
@@ -100,6 +106,8 @@ class Queue:
         line, turn = self.line_for(ticket), ticket.turn
         self.line_at[turn], line.tickets[turn] = line, ticket
         heappush(line.turns, turn)
+        if turn > self.latest:
+            self.latest = turn
         if self._last is not None:
             heappush(self._last, -turn)
             if len(self._last) > 2 * len(self.line_at) + 64:
@@ -140,56 +148,64 @@ class Queue:
             heappop(self._last)
         return self.line_at[turn].tickets[turn]
 
+    def waiving(self, skills: Iterable[str]) -> list[Ticket]:
+        """The tickets that do not wait for one of these skills."""
+        keys = set(skills)
+        lines = (line for _, line in self._entries(self._waiving) if not keys.isdisjoint(line.first.waived))
+        return [ticket for line in lines for ticket in line.tickets.values()]
+
     def line_for(self, ticket: Ticket) -> Line:
         """The line in which the ticket stands, or would stand."""
         key = self._key_of(ticket)
         return self._lines.get(key) or self._empty.get(key) or self._keep(Line(key, self._need_of(ticket)))
 
     def sets_of(self, line: Line) -> list[tuple[int, int]]:
-        """For each of the line's wants: who would do, and how many of them it takes."""
+        """For each of the line's wants, the narrowest first: who would do, and how many of them it takes."""
         if line.version != self._sets.version:
             found = ((self._sets.wanted[want], want.people) for want in line.need.wants)
             line.sets, line.version = [each for each in found if each[0] != EVERYBODY], self._sets.version
+            line.sets.sort(key=lambda each: each[0].bit_count() - each[1])
+            line.anyone = functools.reduce(operator.or_, [who for who, _ in line.sets], 0)
         return line.sets
 
-    def woken(self) -> int:
-        """The bits of the lines whose wants free people meet. Of a line's wants, only three are checked."""
+    def woken(self, free: Mapping[int, int]) -> Iterable[Entry]:
+        """In order, the lines whose wants those people meet, by weight. Only three wants are checked."""
         if self._version != self._sets.version:
             self._follow_workforce()
-        free, once, twice, thrice = self._sets.free, 0, 0, 0
+        once = twice = thrice = 0
         for weight, anyone, wants in self._by_weight or self._group_by_weight():
             if among := anyone & free[weight]:
                 for wanted in wants:
                     if wanted.who & among and (wanted.who & among).bit_count() >= wanted.people:
                         lines = wanted.lines
                         once, twice, thrice = once | lines, twice | once & lines, thrice | twice & lines
-        return once and (once & self._with_one_want | twice & self._with_two_wants | thrice)
+        if not once:
+            return ()
+        bits = once & self._with_one_want | twice & self._with_two_wants | thrice
+        if self._order is not None and bits.bit_count() ** 2 > len(self._order):
+            # With so many, the first is found sooner by walking the lines than by sorting these.
+            return (entry for entry in self._order if bits >> entry[1].bit & 1)
+        return self._entries(bits)
 
-    def entries(self, bits: int) -> list[Entry]:
-        """Those lines, in order."""
+    def front(self) -> list[Entry]:
+        """The first lines of those that want nobody who is away, with their `sets` up to date."""
+        if self._order is None:
+            self._stranded, self._order, self._version = self._bits, [], -1
+        if self._version != self._sets.version:
+            self._follow_workforce()
+        front = self._order[:FRONT]
+        for _, line in front:
+            if line.version != self._version:
+                self.sets_of(line)
+        return front
+
+    def _entries(self, bits: int) -> list[Entry]:
         entries = []
         while bits:
             entries.append(self._by_bit[bit := bits.bit_length() - 1].entry)
             bits ^= 1 << bit
         entries.sort()
         return entries
-
-    def leaders(self) -> list[Line]:
-        """The lines at the front that no earlier line shares a skill with. Nobody whom they want is away."""
-        if self._version != self._sets.version:
-            self._follow_workforce()
-        if self._leaders is None:
-            if self._order is None:
-                self._stranded, self._order = self._bits, []
-                self._follow_workforce()
-            self._leaders, awaited = [], set[str]()
-            for _, line in self._order[:FRONT]:
-                if awaited.isdisjoint(line.need.skills):
-                    self._leaders.append(line)
-                # With any other need, it is not known here whether the people who are there would do.
-                if line.need.is_exact:
-                    awaited |= line.need.skills
-        return self._leaders
 
     def _keep(self, empty: Line) -> Line:
         if len(self._empty) >= _EMPTY_KEPT:
@@ -227,10 +243,12 @@ class Queue:
 
     def _toggle(self, line: Line) -> None:
         """Set the line's bit wherever it belongs, or clear it there."""
-        bit, wants, self._leaders = 1 << line.bit, line.need.wants, None
+        bit, wants = 1 << line.bit, line.need.wants
         self._bits ^= bit
+        self.needs_holds = len(self.shapes) > 1 or not all(is_simple for _, is_simple in self.shapes)
         self._with_one_want ^= bit * (len(wants) == 1)
         self._with_two_wants ^= bit * (len(wants) == 2)
+        self._waiving ^= bit * line.need.waives
         for want in wants:
             if (wanted := self._wanted.get(key := (want, line.need.weight))) is None:
                 wanted = self._wanted[key] = _Wanted(self._sets.wanted[want], want.people)
@@ -246,7 +264,6 @@ class Queue:
         if self._order is not None and not self._stranded >> line.bit & 1:
             del self._order[bisect_left(self._order, before)]
             insort(self._order, line.entry)
-            self._leaders = None
 
     def _group_by_weight(self) -> list[tuple[int, int, list[_Wanted]]]:
         groups: dict[int, list[_Wanted]] = {}
@@ -260,7 +277,7 @@ class Queue:
 
     def _follow_workforce(self) -> None:
         sets, stranded = self._sets, 0
-        self._version, self._by_weight, self._leaders = sets.version, None, None
+        self._version, self._by_weight = sets.version, None
         for (want, weight), wanted in self._wanted.items():
             who = wanted.who = sets.wanted[want]
             if (
@@ -270,8 +287,8 @@ class Queue:
             ):
                 stranded |= wanted.lines
         if self._order is not None:
-            for entry in self.entries(stranded & ~self._stranded):
+            for entry in self._entries(stranded & ~self._stranded):
                 del self._order[bisect_left(self._order, entry)]
-            for entry in self.entries(self._stranded & ~stranded):
+            for entry in self._entries(self._stranded & ~stranded):
                 insort(self._order, entry)
             self._stranded = stranded

@@ -31,6 +31,9 @@ NEVER = 1e30
 FREE, KEPT, BARRED = 0, 1, 2
 """A worker's `mark` while one task is staffed: may join the team, is on it already, may not join."""
 
+SEATS = 64
+"""Steps are this far apart in a worker's `last`, so that the members of one team stand in an order too."""
+
 WORKER = records(
     # Money and open work are in millionths. Floats hold those exactly, and their sums cannot overflow.
     outsourcing_fee="f8",
@@ -46,7 +49,7 @@ WORKER = records(
     present="?",
     work="f8",  # the weight of all tasks so far
     open="f8",
-    last="i8",  # the pool's step at their latest task
+    last="i8",  # the pool's step at their latest task, and their place on its team
     capacity="f8",
 )
 
@@ -194,11 +197,11 @@ class Workers:
         for least, who in free.items():
             free[least] = who | 1 << slot if room >= least else who & ~(1 << slot)
 
-    def add_work(self, slot: int, weight: int, step: int) -> None:
+    def add_work(self, slot: int, weight: int, stamp: int) -> None:
         """Count a task towards the worker's load. It comes before `occupy`."""
         columns = self.columns
         columns.work[slot] += weight
-        columns.last[slot] = step
+        columns.last[slot] = stamp
         if self.load_is_open:
             load = (columns.open[slot] + weight) / MILLION
         else:

@@ -64,6 +64,5 @@ def need_of(ticket: Ticket, settings: PoolSettings) -> Need:
     if required and not (wants or ticket.team or included):
         wants = [Want(tuple((demand.key, 1) for demand in required), 1, barred, any_skill=True)]
         is_exact = False
-    return Need(
-        tuple(wants or [Want(())]), ticket.weight, max(seats, 1), frozenset(d.key for d in awaited), is_exact
-    )
+    keys = frozenset(demand.key for demand in awaited)
+    return Need(tuple(wants or [Want(())]), ticket.weight, max(seats, 1), keys, is_exact, bool(ticket.waived))

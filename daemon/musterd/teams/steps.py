@@ -13,6 +13,7 @@ from musterd.teams.levelling import going_load
 from musterd.teams.ties import Counts, rank
 from musterd_state.arrays import Ints, Records, records
 from musterd_state.kernels import inner_kernel
+from musterd_state.workers import SEATS
 
 CURSOR = records(move="i8", members="i8", duties="i8")
 MEMBER = records(slot="i8", outsourced="i8", fee="i8", stop="i8")
@@ -53,7 +54,7 @@ def open_step(job: Job, teams: Teams, task: int) -> None:
         elif move.kind == HIRE:
             hired = workers[move.worker]
             if job.terms.levelling:
-                hired.load = max(hired.load, going_load(job.pool, move.worker, True, False, hired.load))
+                hired.load = max(hired.load, going_load(job.pool, move.worker, True, False, hired.load)[0])
             hired.on_staff = True
     gather(found, job.pool.holders, job.tasks, task)
     need_all(problem, found)
@@ -119,5 +120,6 @@ def _add_member(job: Job, teams: Teams, task: int, slot: int, outsourced: bool) 
     if job.terms.load:
         worker.load += job.terms.load
         worker.work += job.terms.weight
-        worker.last = job.terms.step + task + 1
+        seat = cursor.members - (teams.stops[task - 1] if task else 0)
+        worker.last = (job.terms.step + task + 1) * SEATS + seat
         job.pool.peak[0] = max(job.pool.peak[0], worker.load)

@@ -1,5 +1,6 @@
 """Who goes first of people with equal loads: whom others can best replace, then who has waited longest."""
 
+import math
 from typing import NamedTuple
 
 from musterd.cover.job import Job
@@ -21,12 +22,13 @@ class Counts(NamedTuple):
 @inner_kernel
 def rank(job: Job, counts: Counts, slot: int) -> int:
     """The lowest goes first. A skill weighs 16 times as much for each free holder fewer."""
-    own, scarcity = job.pool.skills.spans[slot], 0
-    for skill in job.pool.skills.entries[own.start : own.stop]:
+    own, worker, scarcity = job.pool.skills.spans[slot], job.pool.workers[slot], 0
+    # Somebody without a capacity is never missed for being busy.
+    for skill in job.pool.skills.entries[own.start : own.stop if worker.capacity < math.inf else own.start]:
         if counts.counted[skill.id] != counts.task[0]:
             counts.counted[skill.id], counts.free[skill.id] = counts.task[0], _free_holders(job, skill.id)
         scarcity += (1 << 4 * (_PLENTY - counts.free[skill.id])) >> 4
-    return int(min(scarcity, (1 << 20) - 1) << 42 | job.pool.workers[slot].last & (1 << 42) - 1)
+    return int(min(scarcity, (1 << 18) - 1) << 44 | worker.last & (1 << 44) - 1)
 
 
 @inner_kernel

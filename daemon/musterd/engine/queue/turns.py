@@ -1,14 +1,15 @@
 """Each task's turn: it starts, waits or is turned down. Waiting tasks go by priority, then by age."""
 
-from heapq import heappop, heappush
+from collections.abc import Iterable
 
 from musterd.engine.matching import Attempt, attempt_at
 from musterd.engine.matching.shortage import Shortage
 from musterd.engine.pool import Pool
-from musterd.engine.queue.holds import Holds, holding
+from musterd.engine.queue.holds import Holds, Unheld, holding
 from musterd.engine.queue.outcomes import Outcome, outcome_of, waivable
 from musterd.engine.tasks.assignments import give_up, publish, uncovered
 from musterd_schemas.outputs import Reason
+from musterd_state.availability import ANY_ROOM
 from musterd_state.queue import Line, Queue
 from musterd_state.states import WAITING
 from musterd_state.ticket import Ticket
@@ -21,51 +22,47 @@ def take_turn(pool: Pool, ticket: Ticket) -> bool:
     outcome = "start" if shortage is None else outcome_of(ticket, pool.settings, shortage)
     if outcome == "start" and queue.line_at and _may_meet_holds(queue, ticket):
         holds = Holds(pool)
-        holds.ahead_of(ticket.turn)
-        with holding(pool, held := holds.against(queue.line_for(ticket))):
+        list(holds.hopefuls(before=ticket.turn))
+        with holding(pool, held := holds.against(queue.line_for(ticket)).held):
             attempt = attempt_at(pool, ticket) if held else attempt
             _decide(pool, ticket, attempt, _outcome(pool, ticket, attempt))
     else:
         _decide(pool, ticket, attempt, outcome)
-    # So it is if it only stands behind a task that waits for the same, and has pushed none out.
-    is_behind = ticket.state == WAITING and queue.line_at[ticket.turn].first is not ticket
-    return is_behind and len(queue.line_at) < pool.settings.max_waiting
+    # So it is if it has joined the end of the queue, and has pushed none out.
+    return (
+        ticket.state == WAITING
+        and ticket.turn >= queue.latest
+        and len(queue.line_at) < pool.settings.max_waiting
+    )
 
 
 def serve_queue(pool: Pool) -> None:
-    """Start all that can be started. Room only shrinks meanwhile, so no further line wakes."""
-    tickets, queue = pool.tickets, pool.tickets.queue
-    if not (woken := queue.woken()):
-        return
-    heap = queue.entries(woken)
-    while woken and heap and not (tickets.open >= pool.settings.max_open and pool.is_full):
-        holds, passed = Holds(pool) if _may_meet_holds(queue, heap[0][1].first) else None, []
-        while heap:
-            line = heappop(heap)[1]
-            if woken >> line.bit & 1:
-                passed.append(line)
-                if _starts_beside(pool, line, holds) if holds else _starts(pool, line):
+    """Start all that can be started."""
+    tickets, queue, free = pool.tickets, pool.tickets.queue, pool.workers.sets.free
+    while queue.line_at and free[ANY_ROOM] and not (tickets.open >= pool.settings.max_open and pool.is_full):
+        if queue.needs_holds:
+            # Each start changes the holds, so those that were passed over have another chance.
+            holds = Holds(pool)
+            for line in holds.hopefuls():
+                if _starts_beside(pool, line, holds.against(line)):
                     break
+            else:
+                return
         else:
-            return
-        # The holds are different now, so those that were passed over have another chance.
-        if woken := queue.woken():
-            for line in passed:
-                if line.tickets:
-                    heappush(heap, line.entry)
+            for _, line in queue.woken(free):
+                if _starts(pool, line):
+                    break
+            else:
+                return
 
 
-def _starts_beside(pool: Pool, line: Line, holds: Holds) -> bool:
+def _starts_beside(pool: Pool, line: Line, free: Unheld) -> bool:
     """Start the line's first task if it can do without what the lines ahead of it hold."""
-    wants, weight = pool.tickets.queue.sets_of(line), line.need.weight
-    held = holds.ahead_of(line.entry[0])
-    if not _are_met(wants, holds.free(weight, held)):
-        return False
-    if (held := holds.against(line)) is not holds.held and not _are_met(wants, holds.free(weight, held)):
-        return False
-    if not held:
+    if not free.held:
         return _starts(pool, line)
-    with holding(pool, held):
+    if not _are_met(pool.tickets.queue.sets_of(line), free[line.need.weight]):
+        return False
+    with holding(pool, free.held):
         return _starts(pool, line)
 
 
@@ -90,8 +87,7 @@ def _starts(pool: Pool, line: Line) -> bool:
 
 
 def _may_meet_holds(queue: Queue, ticket: Ticket) -> bool:
-    """Tasks that need one person each, and weigh what this one does, hold nobody whom it could use."""
-    return len(queue.shapes) > 1 or (ticket.weight, True) not in queue.shapes
+    return queue.needs_holds or (ticket.weight, True) not in queue.shapes
 
 
 def _outcome(pool: Pool, ticket: Ticket, attempt: Attempt) -> Outcome:
@@ -142,6 +138,14 @@ def reindex_queue(pool: Pool, waive_absent: bool) -> None:
         if waive_absent:
             ticket.waived = waivable(ticket, pool.settings, attempt_at(pool, ticket).shortage)
         pool.tickets.queue.add(ticket)
+
+
+def await_skills(pool: Pool, skills: Iterable[str]) -> None:
+    """Somebody now has these skills, so the tasks that were going to do without them may wait for them."""
+    for ticket in pool.tickets.queue.waiving(skills):
+        still = waivable(ticket, pool.settings, attempt_at(pool, ticket).shortage)
+        ticket.waived = tuple(key for key in ticket.waived if key in still)
+        pool.tickets.refile(ticket)
 
 
 def _queue_full(pool: Pool) -> Reason:

@@ -6,6 +6,7 @@ from musterd_schemas.outputs import Assignment, Member, Reason, Status
 from musterd_schemas.values import MILLION, skill_key
 from musterd_state.states import AT_WORK, QUEUED
 from musterd_state.ticket import Ticket
+from musterd_state.workers import SEATS
 
 
 def assign(
@@ -37,7 +38,7 @@ def assign(
             )
             fees += fee
         team, ticket.paid = [*team, member], [*ticket.paid, fee]
-        workers.add_work(slot, ticket.weight, pool.steps)
+        workers.add_work(slot, ticket.weight, pool.steps * SEATS + len(team))
     ticket.started, ticket.lacking = True, ()
     pool.tickets.move(ticket, happening, team)
     return publish(

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
-from musterd.engine.queue.turns import take_turn
+from musterd.engine.queue.turns import await_skills, take_turn
 from musterd.engine.tasks.assignments import withdraw
 from musterd.engine.workers.roster import level, put_on_staff, set_pinned, slot_of, take_off_staff
 from musterd_schemas import limits
@@ -11,6 +11,7 @@ from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Worker, WorkerAway, WorkerBack, WorkerLeft
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION, millionths, skill_key
+from musterd_state.presence import is_outdated, note
 from musterd_state.workers import Profile
 
 
@@ -40,23 +41,29 @@ def check_joining(pool: Pool, event: Worker) -> None:
 def join(pool: Pool, event: Worker) -> None:
     workers, presence, profile = pool.workers, pool.presence, _profile(event, pool.settings)
     slot, time = workers.ids.numbers.get(event.id), pool.event_time
-    if 0 < time < presence.left.get(event.id, 0):
-        return
     is_new, before = slot is None, None if slot is None else workers.profiles[slot]
+    comes_or_goes = before is not None and (before.capacity == 0) != (profile.capacity == 0)
+    if is_outdated(presence.described if comes_or_goes else presence.left, event.id, time):
+        return
+    note(presence.there, event.id, time)
+    note(presence.described, event.id, time)
     if slot is None or before != profile:
         slot = workers.put(event.id, profile)
         pool.follow_workers()
         pool.policy.start_afresh(slot)
+        await_skills(pool, profile.skills)
     if before is None:
         presence.left.pop(event.id, None)
-        presence.note(event.id, time)
+        note(presence.said, event.id, time)
         level(pool, slot, among_staff=False)
     else:
-        if time > presence.described.get(event.id, 0):
-            presence.described[event.id] = time
-        has_changed = (before.skills, before.levels) != (profile.skills, profile.levels)
+        is_staff, has_changed = (
+            _is_staff(pool, slot),
+            (before.skills, before.levels) != (profile.skills, profile.levels),
+        )
+        has_changed |= not is_staff and before.outsourcing_fee != profile.outsourcing_fee
         if has_changed or before.capacity == 0 != profile.capacity:
-            level(pool, slot, _is_staff(pool, slot), may_lower=has_changed)
+            level(pool, slot, is_staff, may_lower=has_changed)
     if event.pinned is not None:
         set_pinned(pool, slot, event.pinned)
     # Only on joining: sending a roster again must not undo the policy's fires for free.
@@ -66,11 +73,9 @@ def join(pool: Pool, event: Worker) -> None:
 
 def leave(pool: Pool, event: WorkerLeft) -> None:
     workers, slot = pool.workers, slot_of(pool, event.id)
-    presence = pool.presence
-    seen_there = 0 if workers.columns.away[slot] else presence.said.get(event.id, 0)
-    if 0 < pool.event_time < max(seen_there, presence.described.get(event.id, 0)):
+    if is_outdated(pool.presence.there, event.id, pool.event_time):
         return
-    presence.note_leaver(event.id, pool.event_time)
+    pool.presence.note_leaver(event.id, pool.event_time)
     workers.set_away(slot, True)
     workers.set_leaving(slot, False)
     if in_hand := pool.tickets.in_hand[event.id]:
@@ -96,6 +101,7 @@ def go_away(pool: Pool, event: WorkerAway) -> None:
 
 def come_back(pool: Pool, event: WorkerBack) -> None:
     slot = slot_of(pool, event.id)
+    note(pool.presence.there, event.id, pool.event_time)
     if _is_news(pool, event.id) and pool.workers.columns.away[slot]:
         pool.workers.set_away(slot, False)
         pool.policy.start_afresh(slot)
@@ -104,9 +110,9 @@ def come_back(pool: Pool, event: WorkerBack) -> None:
 
 def _is_news(pool: Pool, name: str) -> bool:
     """Whether no newer word about the worker's presence has come before this one, which is then noted."""
-    if 0 < pool.event_time < pool.presence.said.get(name, 0):
+    if is_outdated(pool.presence.said, name, pool.event_time):
         return False
-    pool.presence.note(name, pool.event_time or pool.clock.now)
+    note(pool.presence.said, name, pool.event_time or pool.clock.now)
     return True
 
 
