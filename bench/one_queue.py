@@ -1,10 +1,13 @@
-"""`replay` of one queue, from file to file, beside Ciw simulating the same calls in memory."""
+"""`replay` of one queue, from file to file, beside Ciw simulating the same calls in memory.
+
+Ciw has a process of its own, which `replay`'s settings for the garbage collector do not reach.
+"""
 
 import tempfile
 import time
 from pathlib import Path
 
-from bench._timing import medians, replay, write
+from bench._timing import apart, medians, replay, write
 from tests import desks
 from tests.oracles import ciw_queue
 
@@ -26,7 +29,7 @@ def measure() -> list[tuple[str, str, float, str]]:
             write(Path(folder, "queue"), *desks.one_queue(calls, SERVERS)),
             Path(folder, "out.jsonl"),
         )
-        ours, theirs = medians(ROUNDS, lambda: replay(stream, out).seconds, lambda: _simulate(calls))
+        ours, theirs = medians(ROUNDS, lambda: replay(stream, out).seconds, lambda: apart(_simulate, calls))
         assert out.read_bytes().count(b'"status":"assigned"') == TASKS
     work = f"`replay` of one queue, {SERVERS} workers at {ERLANGS} erlangs, rate"
     return [(work, "Ciw", theirs / ours, f"{TASKS / ours:,.0f} and {TASKS / theirs:,.0f} tasks a second")]

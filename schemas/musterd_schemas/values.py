@@ -61,7 +61,7 @@ def millis_time(millis: int) -> datetime:
 
 def duration_millis(duration: Duration) -> int:
     """Raises ValueError for text that is no duration."""
-    return _written_millis(duration) if isinstance(duration, str) else round(duration * 1000)
+    return _written_millis(duration) if isinstance(duration, str) else (duration * 1000).__round__()
 
 
 @functools.lru_cache(maxsize=1024)

@@ -30,6 +30,7 @@ class Need(Struct, frozen=True):
     weight: int
     seats: int  # the most people that a team of theirs may take
     skills: frozenset[str]
+    awaited: frozenset[str]  # the skills, if it is known who would do for them: see `is_exact`
     is_exact: bool  # whether to meet the wants is also enough
     waives: bool  # whether they do without some skill
 
@@ -79,6 +80,8 @@ class Queue:
         """How many lines have each `Need.shape`."""
         self.needs_holds = False
         """Tasks that weigh the same, and need one person each, hold nobody whom another could use."""
+        self.lightest = 0
+        """The least weight of a waiting task."""
         self.latest = -math.inf
         """No waiting task has a later turn."""
         self._lines: dict[Hashable, Line] = {}
@@ -188,18 +191,16 @@ class Queue:
         return self._entries(bits)
 
     def front(self) -> list[Entry]:
-        """The first lines of those that want nobody who is away, with their `sets` up to date."""
+        """The first lines of those that want nobody who is away."""
         if self._order is None:
             self._stranded, self._order, self._version = self._bits, [], -1
         if self._version != self._sets.version:
             self._follow_workforce()
-        front = self._order[:FRONT]
-        for _, line in front:
-            if line.version != self._version:
-                self.sets_of(line)
-        return front
+        return self._order[:FRONT]
 
     def _entries(self, bits: int) -> list[Entry]:
+        if bits.bit_count() == 1:
+            return [self._by_bit[bits.bit_length() - 1].entry]
         entries = []
         while bits:
             entries.append(self._by_bit[bit := bits.bit_length() - 1].entry)
@@ -246,6 +247,7 @@ class Queue:
         bit, wants = 1 << line.bit, line.need.wants
         self._bits ^= bit
         self.needs_holds = len(self.shapes) > 1 or not all(is_simple for _, is_simple in self.shapes)
+        self.lightest = min(self.shapes, default=(0,))[0]
         self._with_one_want ^= bit * (len(wants) == 1)
         self._with_two_wants ^= bit * (len(wants) == 2)
         self._waiving ^= bit * line.need.waives

@@ -187,7 +187,7 @@ class Workers:
         self.rows["pinned"][slot] = pinned
         self._refresh(slot)
 
-    def occupy(self, slot: int, weight: int, held: int = 0) -> None:
+    def occupy(self, slot: int, weight: int, held: float = 0) -> None:
         """Add open work, or free it with a negative weight. Room that is `held` is so until the next call."""
         columns, free = self.columns, self.sets.free
         in_hand = columns.open[slot] = columns.open[slot] + weight

@@ -65,4 +65,5 @@ def need_of(ticket: Ticket, settings: PoolSettings) -> Need:
         wants = [Want(tuple((demand.key, 1) for demand in required), 1, barred, any_skill=True)]
         is_exact = False
     keys = frozenset(demand.key for demand in awaited)
-    return Need(tuple(wants or [Want(())]), ticket.weight, max(seats, 1), keys, is_exact, bool(ticket.waived))
+    known, waives = keys if is_exact else frozenset[str](), bool(ticket.waived)
+    return Need(tuple(wants or [Want(())]), ticket.weight, max(seats, 1), keys, known, is_exact, waives)

@@ -4,82 +4,61 @@ It holds only when it could use them: everybody it needs is there, and no earlie
 skills. Holds are worked out afresh for each task that is about to start, and are not stored.
 """
 
+import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 
 from musterd.engine.matching.detailed import DetailedAttempt
 from musterd.engine.pool import Pool
+from musterd.engine.queue.unheld import Unheld
 from musterd_state.availability import ANY_ROOM, slots_of
 from musterd_state.queue import FRONT, Line
-from musterd_state.workers import Workers
-
-Held = dict[int, int]
-"""The weight that is held, by slot."""
-
-
-class Unheld(dict[int, int]):
-    """By weight: those who have room for it beside what is held."""
-
-    __slots__ = ("_workers", "held")
-
-    def __init__(self, workers: Workers, held: Held) -> None:
-        self._workers, self.held = workers, held
-
-    def __missing__(self, weight: int) -> int:
-        free, room = self._workers.sets.free[weight], self._workers.columns.room
-        for slot, taken in self.held.items():
-            if room[slot] - taken < weight:
-                free &= ~(1 << slot)
-        self[weight] = free
-        return free
-
-    def hold(self, slot: int, weight: int) -> None:
-        taken = self.held[slot] = self.held.get(slot, 0) + weight
-        left = self._workers.columns.room[slot] - taken
-        for least, who in self.items():
-            if left < least:
-                self[least] = who & ~(1 << slot)
 
 
 class Holds:
     """What the lines at the front hold. It is good until a task starts."""
 
-    __slots__ = ("_claims", "_free", "_pool")
+    __slots__ = ("_claims", "_pool", "free")
 
     def __init__(self, pool: Pool) -> None:
-        self._pool, self._free = pool, Unheld(pool.workers, {})
+        self._pool, self.free = pool, Unheld(pool.workers)
         self._claims: list[tuple[int, int, int]] = []
         """Wants with free people to spare: who would do, how many it takes, and the weight."""
 
-    def hopefuls(self, before: int | None = None) -> Iterator[Line]:
-        """In order, the lines whose wants are met by people whom no earlier line holds.
-
-        With `before`, none are given: only the holds of the lines before that turn are worked out.
-        """
-        queue, free, awaited = self._pool.tickets.queue, self._free, set[str]()
-        for turn, line in (front := queue.front()):
+    def hopefuls(self) -> Iterator[Line]:
+        """In order, the lines whose wants are met by people whom no earlier line holds."""
+        queue, free, awaited = self._pool.tickets.queue, self.free, set[str]()
+        version, front = self._pool.workers.sets.version, queue.front()
+        for _, line in front:
             need = line.need
-            if before is None:
-                among = free[need.weight]
-                for who, people in line.sets:
-                    if (who & among).bit_count() < people:
-                        break
-                else:
-                    yield line
-            elif turn >= before:
+            among = free[need.weight]
+            for who, people in line.sets if line.version == version else queue.sets_of(line):
+                if (who & among).bit_count() < people:
+                    break
+            else:
+                yield line
+            if awaited.isdisjoint(need.skills) and self._holds_the_last(line):
                 return
-            if awaited.isdisjoint(need.skills):
-                self._hold_for(line)
-            # With any other need, it is not known here whether the people who are there would do.
-            if need.is_exact:
-                awaited |= need.skills
-        if before is None and len(front) == FRONT:
+            awaited |= need.awaited
+        if len(front) == FRONT:
             yield from (line for later, line in queue.woken(free) if later > front[-1][0])
+
+    def ahead_of(self, turn: float = math.inf) -> "Holds":
+        """For a task that is not in the queue."""
+        queue, awaited = self._pool.tickets.queue, set[str]()
+        for earlier, line in queue.front():
+            if earlier >= turn:
+                break
+            if awaited.isdisjoint(line.need.skills):
+                queue.sets_of(line)
+                if self._holds_the_last(line):
+                    break
+            awaited |= line.need.awaited
+        return self
 
     def against(self, line: Line) -> Unheld:
         """With what is held against this line alone: a team could take all the spare people at once."""
-        need, free = line.need, self._free
+        need, free = line.need, self.free
         if not self._claims or (need.seats == 1 and need.is_exact):
             return free
         wants = self._pool.tickets.queue.sets_of(line)
@@ -92,29 +71,32 @@ class Holds:
             # Those whom the team would miss least.
             own = [who & free[need.weight] for who, _ in wants]
             missed = {
-                slot: sum(1 / who.bit_count() for who in own if who >> slot & 1)
+                1 << slot: sum(1 / who.bit_count() for who in own if who >> slot & 1)
                 for slot in islice(slots_of(spare), people + need.seats)
             }
-            free = Unheld(self._pool.workers, dict(free.held))
-            for slot in sorted(missed, key=missed.__getitem__)[:people]:
-                free.hold(slot, weight)
+            free = free.copy()
+            free.hold(sum(sorted(missed, key=missed.__getitem__)[:people]), weight)
         return free
 
-    def _hold_for(self, line: Line) -> None:
-        pool, need = self._pool, line.need
+    def _holds_the_last(self, line: Line) -> bool:
+        """Hold what the line needs. True if that leaves nobody with any room."""
+        pool, need, free = self._pool, line.need, self.free
+        if need.is_exact and not line.anyone & free[ANY_ROOM]:
+            return False
         if pool.tickets.open >= pool.settings.max_open and pool.is_crowded(line.first):
-            return
+            return False
         if not need.is_exact:
-            for slot in DetailedAttempt(pool, line.first).prospective_team():
-                self._free.hold(slot, need.weight)
-        elif line.anyone & self._free[ANY_ROOM]:
-            for slot in slots_of(self._scarce(line)):
-                self._free.hold(slot, need.weight)
+            team = DetailedAttempt(pool, line.first).prospective_team()
+            free.hold(sum(1 << slot for slot in team), need.weight)
+        elif scarce := self._scarce(line):
+            free.hold(scarce, need.weight)
+        return not free[ANY_ROOM]
 
     def _scarce(self, line: Line) -> int:
         """The last free people for each want. Where too few are free, also the busy who have most room."""
         weight, scarce = line.need.weight, 0
-        free, present = self._free[weight], self._pool.workers.sets.present[weight]
+        free, present = self.free[weight], self._pool.workers.sets.present[weight]
+        partly = (self.free[ANY_ROOM] ^ free) & present
         awaited: list[tuple[int, int]] = []
         met = []
         for who, people in line.sets:
@@ -122,10 +104,12 @@ class Holds:
                 met.append((short, who, people))
             elif not (awaited and _is_brought(who, people, awaited)):
                 awaited.append((who & present, people))
-                scarce |= who & free
-                if partly := who & present & ~free & self._free[ANY_ROOM]:
-                    scarce |= self._roomiest(partly, short)
-        for short, who, people in sorted(met, reverse=True):
+                if short < people:
+                    scarce |= who & free
+                if partly:
+                    scarce |= self.free.roomiest(who & partly, short)
+        met.sort(reverse=True)
+        for short, who, people in met:
             if (who & scarce).bit_count() >= people or _is_brought(who, people, awaited):
                 continue
             if short:
@@ -134,11 +118,6 @@ class Holds:
                 scarce |= who & free
         return scarce
 
-    def _roomiest(self, people: int, count: int) -> int:
-        room, held = self._pool.workers.columns.room, self._free.held
-        slots = sorted(slots_of(people), key=lambda slot: held.get(slot, 0) - room[slot])
-        return sum(1 << slot for slot in slots[:count])
-
 
 def _is_brought(who: int, people: int, awaited: list[tuple[int, int]]) -> bool:
     """Whether those who meet one of the awaited wants, whoever they are, will meet this one too."""
@@ -146,15 +125,3 @@ def _is_brought(who: int, people: int, awaited: list[tuple[int, int]]) -> bool:
         if count - (others & ~who).bit_count() >= people:
             return True
     return False
-
-
-@contextmanager
-def holding(pool: Pool, held: Held) -> Iterator[None]:
-    """Meanwhile the workers' room is less what is held."""
-    for slot, weight in held.items():
-        pool.workers.occupy(slot, 0, held=weight)
-    try:
-        yield
-    finally:
-        for slot in held:
-            pool.workers.occupy(slot, 0)

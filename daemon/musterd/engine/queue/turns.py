@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from musterd.engine.matching import Attempt, attempt_at
 from musterd.engine.matching.shortage import Shortage
 from musterd.engine.pool import Pool
-from musterd.engine.queue.holds import Holds, Unheld, holding
+from musterd.engine.queue.holds import Holds
 from musterd.engine.queue.outcomes import Outcome, outcome_of, waivable
+from musterd.engine.queue.unheld import Unheld
 from musterd.engine.tasks.assignments import give_up, publish, uncovered
 from musterd_schemas.outputs import Reason
-from musterd_state.availability import ANY_ROOM
+from musterd_state.availability import EVERYBODY
 from musterd_state.queue import Line, Queue
 from musterd_state.states import WAITING
 from musterd_state.ticket import Ticket
@@ -21,9 +22,9 @@ def take_turn(pool: Pool, ticket: Ticket) -> bool:
     shortage = attempt.shortage
     outcome = "start" if shortage is None else outcome_of(ticket, pool.settings, shortage)
     if outcome == "start" and queue.line_at and _may_meet_holds(queue, ticket):
-        holds = Holds(pool)
-        list(holds.hopefuls(before=ticket.turn))
-        with holding(pool, held := holds.against(queue.line_for(ticket)).held):
+        line = queue.line_for(ticket)
+        free = Holds(pool).ahead_of(ticket.turn).against(line)
+        with free.in_force(held := free.held & _within_reach(pool, line, ticket)):
             attempt = attempt_at(pool, ticket) if held else attempt
             _decide(pool, ticket, attempt, _outcome(pool, ticket, attempt))
     else:
@@ -39,7 +40,9 @@ def take_turn(pool: Pool, ticket: Ticket) -> bool:
 def serve_queue(pool: Pool) -> None:
     """Start all that can be started."""
     tickets, queue, free = pool.tickets, pool.tickets.queue, pool.workers.sets.free
-    while queue.line_at and free[ANY_ROOM] and not (tickets.open >= pool.settings.max_open and pool.is_full):
+    while queue.line_at and free[queue.lightest]:
+        if tickets.open >= pool.settings.max_open and pool.is_full:
+            return
         if queue.needs_holds:
             # Each start changes the holds, so those that were passed over have another chance.
             holds = Holds(pool)
@@ -58,12 +61,20 @@ def serve_queue(pool: Pool) -> None:
 
 def _starts_beside(pool: Pool, line: Line, free: Unheld) -> bool:
     """Start the line's first task if it can do without what the lines ahead of it hold."""
-    if not free.held:
+    if not (held := free.held and free.held & _within_reach(pool, line, line.first)):
         return _starts(pool, line)
     if not _are_met(pool.tickets.queue.sets_of(line), free[line.need.weight]):
         return False
-    with holding(pool, free.held):
+    with free.in_force(held):
         return _starts(pool, line)
+
+
+def _within_reach(pool: Pool, line: Line, ticket: Ticket) -> int:
+    """Those who might be put on the task's team."""
+    if ticket.is_usual and pool.has_usual_rule and line.need.is_exact and not line.need.waives:
+        pool.tickets.queue.sets_of(line)
+        return line.anyone
+    return EVERYBODY
 
 
 def _are_met(wants: list[tuple[int, int]], free: int) -> bool:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from musterd.engine.pool import Pool
-from musterd.engine.queue.holds import Holds, holding
+from musterd.engine.queue.holds import Holds
 from musterd.engine.tasks.assignments import assign
 from musterd.engine.tasks.events import admit
 from musterd.planning.grouping import Person
@@ -16,6 +16,7 @@ from musterd_schemas.events import Task
 from musterd_schemas.grouping import TEAMS_PER_BATCH, Batch
 from musterd_schemas.outputs import Assignment, Reason, Status
 from musterd_schemas.values import MILLION, duration_millis, skill_key
+from musterd_state.availability import EVERYBODY
 from musterd_state.workers import FREE, KEPT
 
 _IMPOSSIBLE = ("no_holder", "disconnected", "max_diameter", "size_cap")
@@ -26,7 +27,7 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
     """Raises BadEvent before any change."""
     for project in batch.tasks:
         _check_unused(pool, batch, _name(batch, project.id, 1))
-    with holding(pool, Holds(pool).ahead_of(None)):
+    with Holds(pool).ahead_of().free.in_force(EVERYBODY):
         people = _people(pool, batch)
     plan = answer(people, batch.tasks, pool.links, pool.settings)
     tasks = _tasks(pool, batch, plan)
