@@ -65,13 +65,13 @@ class Engine:
         extras, none = runs.extras, runs.NO_EXTRAS
         for place, event in enumerate(events):
             pool = pools.get(name := event.pool or DEFAULT_POOL)
-            if (kind := type(event)) is Tick and (pool is None or clock.is_stale(pool, event)):
+            if type(event) is Tick and (pool is None or clock.is_stale(pool, event)):
                 continue
             if timestamps and ahead[name] and (late := ahead.refusal(name, event, timestamps[place], place)):
                 outputs.append(late)
                 continue
             if (
-                kind is Task
+                type(event) is Task
                 and pool is not None
                 and not (pool.keeps_open or pool.clock.in_use)
                 and (name in runs_of or pool.is_plain)
@@ -81,7 +81,7 @@ class Engine:
                 runs_of.setdefault(name, []).append(len(outputs))
                 outputs.append(place)
                 continue
-            for_all = kind is Configure and event.scope == "defaults"
+            for_all = type(event) is Configure and event.scope == "defaults"
             if runs_of:
                 for each in list(runs_of) if for_all else [name] if name in runs_of else ():
                     self._run(pools[each], events, runs_of.pop(each), outputs)
@@ -96,7 +96,7 @@ class Engine:
                 outputs.append(refusal := Refusal(place, error.code, error.reason))
             if witness:
                 witness.conclude(accepted=refusal is None)
-            if kind is Configure:
+            if type(event) is Configure:
                 ahead.clear()
         for name, places in runs_of.items():
             self._run(pools[name], events, places, outputs)
