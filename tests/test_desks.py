@@ -9,11 +9,11 @@ from tests import desks
 
 
 def test_an_eventful_desk_keeps_its_backlog_through_every_kind_of_event():
-    script = desks.behind_backlog(20, tasks=150, eventful=True)
+    script = desks.behind_backlog(200, tasks=150, eventful=True)
     engine = Engine(script.settings)
     records = engine.apply([*script.prelude, *script.events])
     assert {type(record) for record in records} == {Assignment}
-    assert 10 <= engine.totals("default").waiting <= 30
+    assert 180 <= engine.totals("default").waiting <= 220
     kinds = {type(event).__name__ for event in script.events}
     assert kinds == {"Task", "TaskDone", "TaskCancelled", "TaskDeclined", "WorkerAway", "WorkerBack"}
 

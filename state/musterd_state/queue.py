@@ -167,7 +167,8 @@ class Queue:
         if line.version != self._sets.version:
             found = ((self._sets.wanted[want], want.people) for want in line.need.wants)
             line.sets, line.version = [each for each in found if each[0] != EVERYBODY], self._sets.version
-            line.sets.sort(key=lambda each: each[0].bit_count() - each[1])
+            present = self._sets.present[line.need.weight]
+            line.sets.sort(key=lambda each: (each[0] & present).bit_count() - each[1])
             line.anyone = functools.reduce(operator.or_, [who for who, _ in line.sets], 0)
         return line.sets
 

@@ -96,7 +96,7 @@ class Pool:
     event: Event | None
     outbox: list[Any]
     witness: "Callable[[Pool, Ticket], None] | None"
-    """Called before each attempt at a team, for `explain`."""
+    """Called before each attempt at a team, and before giving up on one, for `explain`."""
     clock_steps: int
     """The sum of the steps by which `clock_set` has moved the clock."""
     scratch: Scratch

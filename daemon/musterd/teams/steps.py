@@ -10,7 +10,7 @@ from musterd.cover.job import FIRE, HIRE, OUTSOURCE, Job
 from musterd.cover.scratch import Scratch
 from musterd.teams.fairness import least_loaded_equal
 from musterd.teams.levelling import going_load
-from musterd.teams.ties import Counts, rank
+from musterd.teams.ties import Counts, rank, start_counting
 from musterd_state.arrays import Ints, Records, records
 from musterd_state.kernels import inner_kernel
 from musterd_state.workers import SEATS
@@ -67,7 +67,7 @@ def open_step(job: Job, teams: Teams, task: int) -> None:
         for mask in problem.masks[word, : problem.sizes[0].offers]:
             held |= mask
         problem.need[word] = held
-    teams.counts.task[0] += 1
+    start_counting(job, teams.counts, task)
     problem.sizes[0].is_ranked = job.terms.takes_turns and problem.sizes[0].offers > 1
     for made in problem.offers[: problem.sizes[0].offers if problem.sizes[0].is_ranked else 0]:
         problem.ranks[made.worker] = rank(job, teams.counts, made.worker)

@@ -20,6 +20,14 @@ class Counts(NamedTuple):
 
 
 @inner_kernel
+def start_counting(job: Job, counts: Counts, task: int) -> None:
+    """Nobody is spared for a skill that this very task asks for."""
+    counts.task[0] += 1
+    for skill in job.tasks.skill[job.tasks.start[task] : job.tasks.start[task + 1]]:
+        counts.counted[skill], counts.free[skill] = counts.task[0], _PLENTY
+
+
+@inner_kernel
 def rank(job: Job, counts: Counts, slot: int) -> int:
     """The lowest goes first. A skill weighs 16 times as much for each free holder fewer."""
     own, worker, scarcity = job.pool.skills.spans[slot], job.pool.workers[slot], 0

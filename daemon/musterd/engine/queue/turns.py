@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from musterd.engine.matching import Attempt, attempt_at
+from musterd.engine.matching.detailed import DetailedAttempt
 from musterd.engine.matching.shortage import Shortage
 from musterd.engine.pool import Pool
 from musterd.engine.queue.holds import Holds
@@ -12,7 +13,7 @@ from musterd.engine.tasks.assignments import give_up, publish, uncovered
 from musterd_schemas.outputs import Reason
 from musterd_state.availability import EVERYBODY
 from musterd_state.queue import Line, Queue
-from musterd_state.states import WAITING
+from musterd_state.states import SHORT, WAITING
 from musterd_state.ticket import Ticket
 
 
@@ -157,6 +158,18 @@ def await_skills(pool: Pool, skills: Iterable[str]) -> None:
         still = waivable(ticket, pool.settings, attempt_at(pool, ticket).shortage)
         ticket.waived = tuple(key for key in ticket.waived if key in still)
         pool.tickets.refile(ticket)
+
+
+def reappraise(pool: Pool, worker: str) -> None:
+    """A member's new skills may be just what their short-handed tasks were waiting for."""
+    for ticket in sorted(pool.tickets.in_hand.get(worker, {}).values(), key=lambda ticket: ticket.turn):
+        if ticket.state == SHORT:
+            attempt = DetailedAttempt(pool, ticket)
+            ticket.lacking = tuple(demand.key for demand, _, _ in attempt.supplies(attempt.wanted))
+            if ticket.lacking:
+                pool.tickets.refile(ticket)
+            else:
+                attempt.start(pool, ticket)
 
 
 def _queue_full(pool: Pool) -> Reason:

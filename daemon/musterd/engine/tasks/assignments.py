@@ -64,6 +64,8 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
 
 def give_up(pool: Pool, ticket: Ticket, status: Status, reasons: list[Reason]) -> None:
     """Stop looking for people. Members who are at work already carry on, as a partial team."""
+    if pool.witness:
+        pool.witness(pool, ticket)
     pool.tickets.move(ticket, "give_up")
     publish(pool, ticket, "partial" if ticket.team else status, uncovered(ticket), reasons)
     ticket.lacking = ()

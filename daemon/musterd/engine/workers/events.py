@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
-from musterd.engine.queue.turns import await_skills, take_turn
+from musterd.engine.queue.turns import await_skills, reappraise, take_turn
 from musterd.engine.tasks.assignments import withdraw
 from musterd.engine.workers.roster import level, put_on_staff, set_pinned, slot_of, take_off_staff
 from musterd_schemas import limits
@@ -57,10 +57,10 @@ def join(pool: Pool, event: Worker) -> None:
         note(presence.said, event.id, time)
         level(pool, slot, among_staff=False)
     else:
-        is_staff, has_changed = (
-            _is_staff(pool, slot),
-            (before.skills, before.levels) != (profile.skills, profile.levels),
-        )
+        is_staff = _is_staff(pool, slot)
+        has_changed = (before.skills, before.levels) != (profile.skills, profile.levels)
+        if has_changed:
+            reappraise(pool, event.id)
         has_changed |= not is_staff and before.outsourcing_fee != profile.outsourcing_fee
         if has_changed or before.capacity == 0 != profile.capacity:
             level(pool, slot, is_staff, may_lower=has_changed)
