@@ -163,6 +163,11 @@ class Pool:
         return is_timeless and self.has_usual_rule and self.settings.uncoverable == "partial"
 
     @property
+    def takes_turns(self) -> bool:
+        """Whether people with equal loads go by `ties.rank`."""
+        return self.keeps_open or self.clock.in_use
+
+    @property
     def payroll(self) -> int:
         return 0 if self.everyone else self.workers.payroll
 
@@ -220,8 +225,7 @@ class Pool:
         if workers.prices is not self._prices:
             self._prices, self._standing = workers.prices, self._standing_terms()
         scratch.plan.size[0] = 0
-        takes_turns = self.keeps_open or self.clock.in_use
-        terms = (count, self.steps, periods, float(weight), load, firing, takes_turns, self.tickets.open)
+        terms = (count, self.steps, periods, float(weight), load, firing, self.takes_turns, self.tickets.open)
         parts = (
             _make(Terms, terms + self._standing),
             workers.index,

@@ -19,6 +19,8 @@ EXERCISE: tuple[Event, ...] = (
     WorkerLeft(id="newcomer"),
     Configure(settings={"salary_period": "1h"}, time=datetime(2000, 1, 1)),
     Tick(time=datetime(2000, 1, 2)),
+    Configure(settings={"staffing": "everyone"}),
+    Task(id="one-skill", skills=["a"]),
 )
 
 

@@ -10,6 +10,8 @@ from musterd_state.kernels import hot_kernel
 
 
 class AlwaysOutsource(Policy):
+    hires = False
+
     def _plan(self, job: Job, rosters: Rosters, scratch: Scratch) -> None:
         _plan(job, rosters, scratch.extra(new_solvers))
 

@@ -11,6 +11,12 @@ from musterd_state.kernels import inner_kernel
 
 
 @inner_kernel
+def fee_limit(fee: float, fairness_percent: float) -> float:
+    """Slightly generous, so that rounding cannot rule out a fee that is just at the limit."""
+    return fee + fee * fairness_percent / 100 * (1 + 1e-12)
+
+
+@inner_kernel
 def least_loaded_equal(job: Job, task: int, slot: int, skills: Ints, counts: Counts) -> int:
     """The least loaded freelancer who has these skills and costs no more than `fairness_percent` extra."""
     workers, holders, found = job.pool.workers, job.pool.holders, job.found
@@ -18,9 +24,7 @@ def least_loaded_equal(job: Job, task: int, slot: int, skills: Ints, counts: Cou
     while not skills[first]:
         first += 1
     span = holders.spans[job.tasks.skill[job.tasks.start[task] + first * 64 + lowest_bit(skills[first])]]
-    fee, best = workers[slot].outsourcing_fee, slot
-    # Slightly generous, so that rounding cannot rule out a fee that is just at the limit.
-    limit = fee + fee * job.terms.fairness_percent / 100 * (1 + 1e-12)
+    best, limit = slot, fee_limit(workers[slot].outsourcing_fee, job.terms.fairness_percent)
     for holder in holders.entries[span.start : span.stop]:
         other = workers[np.uint32(holder.id)]
         if other.outsourcing_fee > limit:
@@ -35,7 +39,7 @@ def least_loaded_equal(job: Job, task: int, slot: int, skills: Ints, counts: Cou
         if ours > theirs or lacking or not can_take(other, job.terms.weight):
             continue
         if ours < theirs or (
-            job.terms.takes_turns and rank(job, counts, holder.id) < rank(job, counts, best)
+            job.terms.takes_turns and rank(job.pool, counts, holder.id) < rank(job.pool, counts, best)
         ):
             best = holder.id
     return best

@@ -10,7 +10,7 @@ from musterd.cover.job import FIRE, HIRE, OUTSOURCE, Job
 from musterd.cover.scratch import Scratch
 from musterd.teams.fairness import least_loaded_equal
 from musterd.teams.levelling import going_load
-from musterd.teams.ties import Counts, rank, start_counting
+from musterd.teams.ties import Counts, rank, spare_nobody_for
 from musterd_state.arrays import Ints, Records, records
 from musterd_state.kernels import inner_kernel
 from musterd_state.workers import SEATS
@@ -67,10 +67,12 @@ def open_step(job: Job, teams: Teams, task: int) -> None:
         for mask in problem.masks[word, : problem.sizes[0].offers]:
             held |= mask
         problem.need[word] = held
-    start_counting(job, teams.counts, task)
+    teams.counts.task[0] += 1
+    for skill in job.tasks.skill[job.tasks.start[task] : job.tasks.start[task + 1]]:
+        spare_nobody_for(teams.counts, skill)
     problem.sizes[0].is_ranked = job.terms.takes_turns and problem.sizes[0].offers > 1
     for made in problem.offers[: problem.sizes[0].offers if problem.sizes[0].is_ranked else 0]:
-        problem.ranks[made.worker] = rank(job, teams.counts, made.worker)
+        problem.ranks[made.worker] = rank(job.pool, teams.counts, made.worker)
 
 
 @inner_kernel

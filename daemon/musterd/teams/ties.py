@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from musterd.cover.job import Job
 from musterd_state.arrays import Ints
 from musterd_state.kernels import inner_kernel
+from musterd_state.workers import Index
 
 _PLENTY = 5
 """So many free holders of a skill are as good as any number."""
@@ -20,30 +20,28 @@ class Counts(NamedTuple):
 
 
 @inner_kernel
-def start_counting(job: Job, counts: Counts, task: int) -> None:
-    """Nobody is spared for a skill that this very task asks for."""
-    counts.task[0] += 1
-    for skill in job.tasks.skill[job.tasks.start[task] : job.tasks.start[task + 1]]:
-        counts.counted[skill], counts.free[skill] = counts.task[0], _PLENTY
+def spare_nobody_for(counts: Counts, skill: int) -> None:
+    """For a skill that the task in hand asks for itself."""
+    counts.counted[skill], counts.free[skill] = counts.task[0], _PLENTY
 
 
 @inner_kernel
-def rank(job: Job, counts: Counts, slot: int) -> int:
+def rank(pool: Index, counts: Counts, slot: int) -> int:
     """The lowest goes first. A skill weighs 16 times as much for each free holder fewer."""
-    own, worker, scarcity = job.pool.skills.spans[slot], job.pool.workers[slot], 0
+    own, worker, scarcity = pool.skills.spans[slot], pool.workers[slot], 0
     # Somebody without a capacity is never missed for being busy.
-    for skill in job.pool.skills.entries[own.start : own.stop if worker.capacity < math.inf else own.start]:
+    for skill in pool.skills.entries[own.start : own.stop if worker.capacity < math.inf else own.start]:
         if counts.counted[skill.id] != counts.task[0]:
-            counts.counted[skill.id], counts.free[skill.id] = counts.task[0], _free_holders(job, skill.id)
+            counts.counted[skill.id], counts.free[skill.id] = counts.task[0], _free_holders(pool, skill.id)
         scarcity += (1 << 4 * (_PLENTY - counts.free[skill.id])) >> 4
     return int(min(scarcity, (1 << 18) - 1) << 44 | worker.last & (1 << 44) - 1)
 
 
 @inner_kernel
-def _free_holders(job: Job, skill: int) -> int:
-    span, count = job.pool.holders.spans[skill], 0
-    for holder in job.pool.holders.entries[span.start : span.stop]:
-        count += job.pool.workers[holder.id].room > 0
+def _free_holders(pool: Index, skill: int) -> int:
+    span, count = pool.holders.spans[skill], 0
+    for holder in pool.holders.entries[span.start : span.stop]:
+        count += pool.workers[holder.id].room > 0
         if count == _PLENTY:
             break
     return count

@@ -3,31 +3,36 @@
 from musterd.engine.matching.shortage import Shortage
 from musterd.engine.pool import Pool
 from musterd.engine.tasks.assignments import assign
+from musterd.teams.one_skill import best_holder
 from musterd_schemas.values import skill_key
 from musterd_state.ticket import Ticket
 
-_KEPT = 1_024
-"""Attempts in a pool."""
+_NONE: list[str] = []
 
 
-def usual_attempt(pool: Pool, ticket: Ticket) -> "UsualAttempt":
-    """Tasks of one skill are most of a desk's, and fall into few cases. So their attempts are used again."""
-    sets, skills, weight = pool.workers.sets, ticket.task.skills, ticket.weight
-    free = sets.free[weight]
-    if len(skills) != 1:
-        return UsualAttempt(pool, skills, weight, free)
-    key = skills[0], weight
-    if (cases := pool.attempts.get(key)) is None:
-        if len(pool.attempts) >= _KEPT:
-            pool.attempts.clear()
-        who = sets.holders[skill_key(skills[0]), 1]
-        cases = pool.attempts[key] = (
-            who,
-            UsualAttempt(pool, skills, weight, who),
-            UsualAttempt(pool, skills, weight, 0),
-        )
-    attempt: UsualAttempt = cases[1] if cases[0] & free else cases[2]
-    return attempt
+class OneSkillAttempt:
+    """For a task of one skill that somebody free has, where the policy never hires."""
+
+    __slots__ = ("_counts", "_fairness", "_holders", "_index", "_number", "_spellings")
+    shortage = None
+
+    def __init__(self, pool: Pool, skills: list[str], holders: int) -> None:
+        self._spellings, self._holders = skills, holders
+        self._number = pool.workers.skills.numbers[skill_key(skills[0])]
+        self._index, self._counts = pool.workers.index, pool.single(1).teams.counts
+        self._fairness = float(pool.settings.fairness_percent)
+
+    def start(self, pool: Pool, ticket: Ticket) -> None:
+        weight = ticket.weight
+        free = self._holders & pool.workers.sets.free[weight]
+        if free.bit_count() == 1:
+            slot = free.bit_length() - 1
+        else:
+            slot = best_holder(self._index, self._counts, self._number, weight, pool.everyone, self._fairness)
+        pool.steps += 1
+        if not (pool.everyone or pool.salary_period):
+            pool.draft.salary += pool.workers.payroll
+        assign(pool, ticket, [(slot, self._spellings)], _NONE)
 
 
 class UsualAttempt:
