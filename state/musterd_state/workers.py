@@ -34,6 +34,8 @@ FREE, KEPT, BARRED = 0, 1, 2
 SEATS = 64
 """Steps are this far apart in a worker's `last`, so that the members of one team stand in an order too."""
 
+_UNLIMITED = math.inf
+
 WORKER = records(
     # Money and open work are in millionths. Floats hold those exactly, and their sums cannot overflow.
     outsourcing_fee="f8",
@@ -189,13 +191,16 @@ class Workers:
 
     def occupy(self, slot: int, weight: int, held: float = 0) -> None:
         """Add open work, or free it with a negative weight. Room that is `held` is so until the next call."""
-        columns, free = self.columns, self.sets.free
+        columns = self.columns
         in_hand = columns.open[slot] = columns.open[slot] + weight
         if self.load_is_open:
             columns.load[slot] = in_hand / MILLION
         room = columns.room[slot] = self._limits[slot] - in_hand - held
-        for least, who in free.items():
-            free[least] = who | 1 << slot if room >= least else who & ~(1 << slot)
+        if room == _UNLIMITED and weight:
+            return
+        free, bit = self.sets.free, 1 << slot
+        for least in free:
+            free[least] = free[least] | bit if room >= least else free[least] & ~bit
 
     def add_work(self, slot: int, weight: int, stamp: int) -> None:
         """Count a task towards the worker's load. It comes before `occupy`."""

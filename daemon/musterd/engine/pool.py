@@ -43,6 +43,8 @@ VERSION = 1
 _NO_SKILLS = one_task([], [])
 _NONE: list[Any] = []
 _FREE = Cost(0.0, 0.0, 0.0)
+_EXACT = 1 << 50
+"""Fewer millionths than this are published without rounding."""
 _time_at = datetime.fromtimestamp
 _make: Any = tuple.__new__
 """Makes a named tuple in a third of the time."""
@@ -328,16 +330,20 @@ class Pool:
         return record
 
     def _charge(self, record: Assignment, fees: int) -> None:
-        clock, hiring, salary = self.clock, 0, 0
+        clock, ledger, salary = self.clock, self.ledger, 0
         if clock.owed:
             salary, clock.owed = divmod(clock.owed, self.salary_period)
-        if self._draft is not None:
-            draft = self.take_draft()
-            record.hired, record.fired = draft.hired, draft.fired
-            record.reasons = [*draft.reasons, *(record.reasons or ())] or None
-            hiring, salary, fees = draft.hiring, salary + draft.salary, fees + draft.outsourcing
-        record.cost = Cost(hiring / MILLION, salary / MILLION, fees / MILLION)
-        self.ledger.enter_costs(record)
+        if self._draft is None and salary + fees < _EXACT:
+            record.cost = Cost(0.0, salary / MILLION, fees / MILLION)
+            ledger.salary += salary
+            ledger.outsourcing += fees
+            return
+        draft = self.take_draft()
+        record.hired, record.fired = draft.hired, draft.fired
+        record.reasons = [*draft.reasons, *(record.reasons or ())] or None
+        salary, fees = salary + draft.salary, fees + draft.outsourcing
+        record.cost = Cost(draft.hiring / MILLION, salary / MILLION, fees / MILLION)
+        ledger.enter_costs(record)
 
     def publish_roster(self) -> None:
         self.publish(None, "roster", [], [])

@@ -100,15 +100,21 @@ class UsualAttempt:
         team = 0
         for slot in slots:
             team |= 1 << slot
-        held = [who & team for who in self._holders]
-        if pool.spares_staff and sum(map(int.bit_count, held)) > len(held):
-            for slot in pool.dearest_first(slots):
-                if 1 << slot not in [who & team for who in held]:
-                    team ^= 1 << slot
-        seats: dict[int, list[str]] = {slot: [] for slot in slots if team >> slot & 1}
-        for who, spelling in zip(held, self._spellings, strict=True):
-            for slot in seats:
-                if who >> slot & 1:
-                    seats[slot].append(spelling)
+        if pool.spares_staff:
+            for who in self._holders:
+                if (who & team).bit_count() > 1:
+                    slots = self._without_redundant(pool, slots, team)
                     break
-        return list(seats.items())
+        seats: list[tuple[int, list[str]]] = [(slot, []) for slot in slots]
+        for who, spelling in zip(self._holders, self._spellings, strict=False):
+            for slot, skills in seats:
+                if who >> slot & 1:
+                    skills.append(spelling)
+                    break
+        return seats
+
+    def _without_redundant(self, pool: Pool, slots: list[int], team: int) -> list[int]:
+        for slot in pool.dearest_first(slots):
+            if 1 << slot not in [who & team for who in self._holders]:
+                team ^= 1 << slot
+        return [slot for slot in slots if team >> slot & 1]

@@ -21,6 +21,9 @@ def take_turn(pool: Pool, ticket: Ticket) -> bool:
     """For a task that is new or has lost a member. True if that changes nothing for those that wait."""
     attempt, queue = attempt_at(pool, ticket), pool.tickets.queue
     shortage = attempt.shortage
+    if shortage is None and not queue.line_at and pool.tickets.open < pool.settings.max_open:
+        attempt.start(pool, ticket)
+        return True
     outcome = "start" if shortage is None else outcome_of(ticket, pool.settings, shortage)
     if outcome == "start" and queue.line_at and _may_meet_holds(queue, ticket):
         line = queue.line_for(ticket)

@@ -21,7 +21,7 @@ def assign(
 
     It is a partial team if skills are uncovered, unless it `is_whole` without them.
     """
-    workers, team, fees = pool.workers, ticket.team, 0
+    workers, team, paid, fees = pool.workers, [*ticket.team], [*ticket.paid], 0
     if ticket.state in AT_WORK:
         happening = "start"
     elif seats and not team and pool.opens(ticket.task):
@@ -30,16 +30,14 @@ def assign(
         happening = "serve"
     for slot, skills in seats:
         if pool.everyone or workers.columns.on_staff[slot]:
-            member, fee = Member(workers.ids.names[slot], "staff", skills), 0
+            team.append(Member(workers.ids.names[slot], "staff", skills))
+            paid.append(0)
         else:
-            member, fee = (
-                Member(workers.ids.names[slot], "outsourced", skills),
-                workers.profiles[slot].outsourcing_fee,
-            )
+            team.append(Member(workers.ids.names[slot], "outsourced", skills))
+            paid.append(fee := workers.profiles[slot].outsourcing_fee)
             fees += fee
-        team, ticket.paid = [*team, member], [*ticket.paid, fee]
         workers.add_work(slot, ticket.weight, pool.steps * SEATS + len(team))
-    ticket.started, ticket.lacking = True, ()
+    ticket.started, ticket.lacking, ticket.paid = True, (), paid
     pool.tickets.move(ticket, happening, team)
     return publish(
         pool, ticket, "partial" if uncovered and not is_whole else "assigned", uncovered, reasons, fees
