@@ -15,6 +15,8 @@ ANY_ROOM = 1
 
 _WEIGHTS_KEPT = 16
 _BITS_KEPT = 1 << 27
+_FEW = 48
+"""So many bits are set sooner one by one than by NumPy."""
 
 
 class Want(NamedTuple):
@@ -86,7 +88,9 @@ class Availability:
     def _holders(self, skill: tuple[str, int]) -> int:
         if (number := self._workers.skills.numbers.get(skill[0])) is None:
             return 0
-        holders, flags = self._workers.holders[number], np.zeros(len(self._workers.rows), bool)
+        if len(holders := self._workers.holders[number]) < _FEW:
+            return sum([1 << slot for slot, level in holders.tolist() if level >= skill[1]])
+        flags = np.zeros(len(self._workers.rows), bool)
         flags[holders["id"]] = holders["level"] >= skill[1]
         return _bits(flags)
 

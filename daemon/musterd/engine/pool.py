@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from types import ModuleType
 from typing import Any
 
@@ -22,7 +21,7 @@ from musterd.teams.single import Single, one_task
 from musterd_schemas.events import Event, Task
 from musterd_schemas.outputs import Assignment, Cost, Member, Reason, Status
 from musterd_schemas.settings import PoolSettings
-from musterd_schemas.values import MILLION, duration_millis, time_millis
+from musterd_schemas.values import MILLION, duration_millis, millis_time, time_millis
 from musterd_state.arrays import view
 from musterd_state.clock import FIRST, LAST, Clock
 from musterd_state.ledger import Ledger
@@ -45,7 +44,6 @@ _NONE: list[Any] = []
 _FREE = Cost(0.0, 0.0, 0.0)
 _EXACT = 1 << 50
 """Fewer millionths than this are published without rounding."""
-_time_at = datetime.fromtimestamp
 _make: Any = tuple.__new__
 """Makes a named tuple in a third of the time."""
 
@@ -257,9 +255,9 @@ class Pool:
         if self.everyone:
             return []
         self.policy.plan(job, self.scratch)
-        sizes, kinds = self.scratch.extra(_plan_views)
-        if sizes[0] == 1 and kinds[0] == OUTSOURCE:
+        if not self.policy.hires:
             return []
+        sizes, kinds = self.scratch.extra(_plan_views)
         return [job.plan.moves[at].item() for at in range(sizes[0]) if kinds[at] != OUTSOURCE]
 
     def idle_step(self, periods: float = 0.0) -> None:
@@ -325,7 +323,7 @@ class Pool:
         if task is not None:
             ledger.count(status, team)
         if clock.known:
-            record.time = _time_at(clock.now / 1000, UTC)
+            record.time = millis_time(clock.now)
         self.outbox.append(record)
         return record
 

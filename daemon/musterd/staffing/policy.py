@@ -20,7 +20,7 @@ class Policy:
     notes: ClassVar[int] = 0
     """How many figures it keeps of each worker."""
     hires: ClassVar[bool] = True
-    """If not, it outsources what the free staff lack to the cheapest freelancers."""
+    """If not, it fires nobody either, and outsources what the free staff lack to the cheapest freelancers."""
     binding: ClassVar[bool] = False
     """Whether it matters to the policy which of two equally cheap freelancers is used."""
 

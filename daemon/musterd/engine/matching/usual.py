@@ -46,7 +46,9 @@ class UsualAttempt:
         """These three are of the skills that somebody free has."""
         self._lacking: list[str] = []
         self.shortage: Shortage | None = None
-        seen, absent, busy = set[str](), list[str](), list[str]()
+        seen: set[str] = set()
+        absent: list[str] = []
+        busy: list[str] = []
         for spelling in skills:
             if (key := skill_key(spelling)) in seen:
                 continue
@@ -106,10 +108,10 @@ class UsualAttempt:
                     slots = self._without_redundant(pool, slots, team)
                     break
         seats: list[tuple[int, list[str]]] = [(slot, []) for slot in slots]
-        for who, spelling in zip(self._holders, self._spellings, strict=False):
+        for place, who in enumerate(self._holders):
             for slot, skills in seats:
                 if who >> slot & 1:
-                    skills.append(spelling)
+                    skills.append(self._spellings[place])
                     break
         return seats
 

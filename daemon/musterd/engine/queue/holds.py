@@ -14,6 +14,8 @@ from musterd.engine.queue.unheld import Unheld
 from musterd_state.availability import ANY_ROOM, slots_of
 from musterd_state.queue import FRONT, Line
 
+_NO_SKILLS: frozenset[str] = frozenset()
+
 
 class Holds:
     """What the lines at the front hold. It is good until a task starts."""
@@ -27,7 +29,7 @@ class Holds:
 
     def hopefuls(self) -> Iterator[Line]:
         """In order, the lines whose wants are met by people whom no earlier line holds."""
-        queue, free, awaited = self._pool.tickets.queue, self.free, set[str]()
+        queue, free, awaited = self._pool.tickets.queue, self.free, _NO_SKILLS
         version, front = self._pool.workers.sets.version, queue.front()
         for _, line in front:
             need = line.need
@@ -45,7 +47,7 @@ class Holds:
 
     def ahead_of(self, turn: float = math.inf) -> "Holds":
         """For a task that is not in the queue."""
-        queue, awaited = self._pool.tickets.queue, set[str]()
+        queue, awaited = self._pool.tickets.queue, _NO_SKILLS
         for earlier, line in queue.front():
             if earlier >= turn:
                 break
