@@ -44,7 +44,7 @@ def test_a_restored_engine_goes_on_as_the_first_would(staffing):
 
 
 @pytest.mark.parametrize("staffing", ["adaptive", "tfo", "always-hire"])
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", range(1, snapshot.VERSION + 1))
 def test_every_released_format_opens_whole(version, staffing):
     """A golden file is `halfway(staffing).snapshot()` of its day, and is never made again.
 
