@@ -11,7 +11,7 @@ from bench._timing import apart, medians, replay, write
 from tests import desks
 from tests.oracles import ciw_queue
 
-ROUNDS = 5
+ROUNDS = 11
 TASKS, SERVERS, ERLANGS = 20_000, 21, 20
 
 

@@ -67,6 +67,11 @@ class _Wanted(Struct):
     lines: int = 0
 
 
+_Group = tuple[int, int, list[_Wanted]]
+"""A weight, all who are wanted for it, and its wants."""
+_entry = operator.attrgetter("entry")
+
+
 class Queue:
     """Tickets with equal keys must have equal needs, and neither may change while a ticket waits."""
 
@@ -93,8 +98,9 @@ class Queue:
         """By want and weight."""
         self._version = sets.version
         # These are worked out when they are asked for.
-        self._by_weight: list[tuple[int, int, list[_Wanted]]] | None = None
-        """Each weight, all who are wanted for it, and its wants."""
+        self._by_weight: list[_Group] | None = None
+        self._lines_of: dict[int, list[Line]] = {}
+        """By a set of at most one person: the lines that they could serve."""
         self._order: list[Entry] | None = None
         """The lines that wait only for people who are there."""
         self._stranded = 0
@@ -176,8 +182,28 @@ class Queue:
         """In order, the lines whose wants those people meet, by weight. Only three wants are checked."""
         if self._version != self._sets.version:
             self._follow_workforce()
+        groups = self._by_weight or self._group_by_weight()
+        if self.needs_holds or not groups:
+            return self._search(groups, free)
+        # Under a backlog, the same few people come free again and again, one at a time.
+        weight, anyone, _ = groups[0]
+        if (among := anyone & free[weight]) & among - 1:
+            return self._search(groups, free)
+        if (lines := self._lines_of.get(among)) is None:
+            lines = self._lines_of[among] = [line for _, line in self._search(groups, free)]
+        return (lines[0].entry,) if len(lines) == 1 else sorted(map(_entry, lines))
+
+    def front(self) -> list[Entry]:
+        """The first lines of those that want nobody who is away."""
+        if self._order is None:
+            self._stranded, self._order, self._version = self._bits, [], -1
+        if self._version != self._sets.version:
+            self._follow_workforce()
+        return self._order[:FRONT]
+
+    def _search(self, groups: list[_Group], free: Mapping[int, int]) -> Iterable[Entry]:
         once = twice = thrice = 0
-        for weight, anyone, wants in self._by_weight or self._group_by_weight():
+        for weight, anyone, wants in groups:
             if among := anyone & free[weight]:
                 for wanted in wants:
                     if wanted.who & among and (wanted.who & among).bit_count() >= wanted.people:
@@ -190,14 +216,6 @@ class Queue:
             # With so many, the first is found sooner by walking the lines than by sorting these.
             return (entry for entry in self._order if bits >> entry[1].bit & 1)
         return self._entries(bits)
-
-    def front(self) -> list[Entry]:
-        """The first lines of those that want nobody who is away."""
-        if self._order is None:
-            self._stranded, self._order, self._version = self._bits, [], -1
-        if self._version != self._sets.version:
-            self._follow_workforce()
-        return self._order[:FRONT]
 
     def _entries(self, bits: int) -> list[Entry]:
         if bits.bit_count() == 1:
@@ -247,6 +265,7 @@ class Queue:
         """Set the line's bit wherever it belongs, or clear it there."""
         bit, wants = 1 << line.bit, line.need.wants
         self._bits ^= bit
+        self._lines_of.clear()
         self.needs_holds = len(self.shapes) > 1 or not all(is_simple for _, is_simple in self.shapes)
         self.lightest = min(self.shapes, default=(0,))[0]
         self._with_one_want ^= bit * (len(wants) == 1)
@@ -268,7 +287,7 @@ class Queue:
             del self._order[bisect_left(self._order, before)]
             insort(self._order, line.entry)
 
-    def _group_by_weight(self) -> list[tuple[int, int, list[_Wanted]]]:
+    def _group_by_weight(self) -> list[_Group]:
         groups: dict[int, list[_Wanted]] = {}
         for (_, weight), wanted in self._wanted.items():
             groups.setdefault(weight, []).append(wanted)
@@ -281,6 +300,7 @@ class Queue:
     def _follow_workforce(self) -> None:
         sets, stranded = self._sets, 0
         self._version, self._by_weight = sets.version, None
+        self._lines_of.clear()
         for (want, weight), wanted in self._wanted.items():
             who = wanted.who = sets.wanted[want]
             if (
