@@ -59,7 +59,7 @@ class Engine:
         `timestamps` are those of the events' Kafka records, in milliseconds, and negative where unknown.
         """
         outputs: list[Any] = []
-        runs_of: dict[str, list[int]] = {}
+        runs_of: dict[str, list[int]] = defaultdict(list)
         """By pool: where the records of its run belong. Until then, each task's place stands there."""
         pools, witness, ahead = self._pools, self._witness, AheadLimits(self._settings_of)
         extras, none = runs.extras, runs.NO_EXTRAS
@@ -72,13 +72,11 @@ class Engine:
                 continue
             if (
                 type(event) is Task
-                and pool is not None
-                and not (pool.keeps_open or pool.clock.in_use)
-                and (name in runs_of or pool.is_plain)
+                and (name in runs_of or (pool and not pool.keeps_open and pool.is_plain))
                 and extras(event) == none
                 and not (witness and witness.wants(event))
             ):
-                runs_of.setdefault(name, []).append(len(outputs))
+                runs_of[name].append(len(outputs))
                 outputs.append(place)
                 continue
             for_all = type(event) is Configure and event.scope == "defaults"

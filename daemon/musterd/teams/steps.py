@@ -67,12 +67,19 @@ def open_step(job: Job, teams: Teams, task: int) -> None:
         for mask in problem.masks[word, : problem.sizes[0].offers]:
             held |= mask
         problem.need[word] = held
-    teams.counts.task[0] += 1
+    if job.terms.takes_turns:
+        _rank_offers(job, teams.counts, task)
+
+
+@inner_kernel
+def _rank_offers(job: Job, counts: Counts, task: int) -> None:
+    counts.task[0] += 1
     for skill in job.tasks.skill[job.tasks.start[task] : job.tasks.start[task + 1]]:
-        spare_nobody_for(teams.counts, skill)
-    problem.sizes[0].is_ranked = job.terms.takes_turns and problem.sizes[0].offers > 1
-    for made in problem.offers[: problem.sizes[0].offers if problem.sizes[0].is_ranked else 0]:
-        problem.ranks[made.worker] = rank(job.pool, teams.counts, made.worker)
+        spare_nobody_for(counts, skill)
+    sizes = job.problem.sizes[0]
+    sizes.is_ranked = sizes.offers > 1
+    for made in job.problem.offers[: sizes.offers if sizes.is_ranked else 0]:
+        job.problem.ranks[made.worker] = rank(job.pool, counts, made.worker)
 
 
 @inner_kernel
