@@ -1,6 +1,9 @@
 """An engine with other settings stands for an upgrade that decides differently."""
 
+from datetime import UTC, datetime, timedelta
+
 import pytest
+from msgspec.structs import replace
 
 from musterd.engine import Engine
 from musterd_schemas.outputs import Assignment
@@ -58,3 +61,41 @@ def test_the_published_team_keeps_its_capacity_and_its_refund():
     assert rebuilt.workforce("default").open.tolist() == [0, 1]
     (revised,) = rebuilt.apply([event("task_declined", "x", worker="quick")])
     assert (team(revised), revised.revision, revised.cost.outsourcing) == (["cheap"], 1, 5)
+
+
+def at(minute):
+    return datetime(2026, 1, 5, 9, tzinfo=UTC) + timedelta(minutes=minute)
+
+
+@pytest.mark.parametrize(("has_times", "starts"), [(True, 50), (False, 55)])
+def test_a_task_that_started_later_than_in_the_replay_does_not_end_early(has_times, starts):
+    first = engine(staffing="everyone")
+    first.apply([worker("one", "a", capacity=1), worker("other", "b")])
+    snapshot = first.snapshot()
+    # The replay knows nothing of this absence, so it has finished `long` by minute 30.
+    first.apply([event("worker_away", "one")])
+    events = [
+        task("long", "a", duration="30m", time=at(0)),
+        task("before", "b", duration="1m", time=at(45)),
+        event("worker_back", "one", time=at(50)),
+        task("after", "b", duration="1m", time=at(55)),
+        event("tick", time=at(60)),
+    ]
+    published = published_by(first, events)
+    if not has_times:
+        published = [replace(record, time=None, waited=None) for record in published]
+    rebuilt = Engine.rebuild(snapshot, events, published)
+    waits, starts_next = rebuilt.apply([task("next", "a"), event("tick", time=at(200))])
+    assert (waits.status, starts_next.time) == ("waiting", at(starts + 30))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_starts_waits_and_declines_keep_their_published_times(seed):
+    events = busy_stream(seed)
+    engines = upgraded(events, len(events) - 60, staffing="always-hire", team="size")
+    first, rebuilt = (
+        {name: (t.opened * bool(t.team), t.since, t.declines) for name, t in live.items()}
+        for live in (each._pools["default"].tickets.live for each in engines)
+    )
+    assert first
+    assert rebuilt == first

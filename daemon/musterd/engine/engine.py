@@ -13,8 +13,9 @@ from musterd.engine.configuring import reconfigure
 from musterd.engine.evidence import Witness
 from musterd.engine.pool import Pool
 from musterd.engine.step import ring_timers, settle, step
-from musterd.engine.storage.rebuilding import Story, restate
+from musterd.engine.storage.rebuilding import restate
 from musterd.engine.storage.snapshots import dump_pools, load_pool
+from musterd.engine.storage.story import Story
 from musterd.engine.tasks import runs
 from musterd.engine.tasks.events import duplicate
 from musterd.engine.time import TIMERS, clock
@@ -137,8 +138,10 @@ class Engine:
             outputs = engine.apply(events[start:stop], None if timestamps is None else timestamps[start:stop])
             codes = {output.index: output.code for output in outputs if isinstance(output, Refusal)}
             for place, event in enumerate(events[start:stop]):
-                name = event.pool or DEFAULT_POOL
-                stories[name].add(event, refused_as=codes.get(place), clock_steps=steps.get(name, 0))
+                stories[event.pool or DEFAULT_POOL].add(event, refused_as=codes.get(place))
+            for output in outputs:
+                if isinstance(output, Assignment):
+                    stories[output.pool].add_replayed(output, steps.get(output.pool, 0))
         for record in published:
             stories[record.pool].published.append(record)
         for name, pool in engine._pools.items():

@@ -4,37 +4,13 @@ from collections.abc import Sequence
 
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import reindex_queue
+from musterd.engine.storage.story import Moment, Story
 from musterd.staffing import POLICIES
-from musterd_schemas.events import Event, Task, TaskCancelled, TaskDone
+from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment
-from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key, time_millis
+from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key
 from musterd_state.states import AT_WORK, OPEN, QUEUED, SERVED, SHORT, WAITING
 from musterd_state.ticket import Ticket
-
-
-class Story:
-    """What one pool was sent since a snapshot, and what was published for it."""
-
-    def __init__(self) -> None:
-        self.published: list[Assignment] = []
-        self.ended: set[str] = set()
-        self.clock_steps: dict[str, int] = {}
-        """By task: the pool's `clock_steps` when it came."""
-        self._accepted: dict[str, Task] = {}
-        self._refused: dict[str, Task] = {}
-
-    def add(self, event: Event, refused_as: str | None, clock_steps: int) -> None:
-        """`refused_as` is the replay's code. Most refusals depend on decisions, so may not have happened."""
-        if isinstance(event, Task) and refused_as:
-            self._refused.setdefault(event.id, event)
-        elif isinstance(event, Task) and event.id not in self._accepted:
-            self._accepted[event.id], self.clock_steps[event.id] = event, clock_steps
-            self.ended.discard(event.id)
-        elif isinstance(event, TaskDone | TaskCancelled) and refused_as != "time":
-            self.ended.add(event.id)
-
-    def task(self, name: str) -> Task | None:
-        return self._accepted.get(name) or self._refused.get(name)
 
 
 def restate(pool: Pool, before: Pool, story: Story) -> None:
@@ -66,7 +42,8 @@ def _follow_tickets(
     """Each task's ticket as last published, and the weight that each worker has gained."""
     tickets: dict[str, tuple[Ticket, Assignment]] = {}
     work: dict[str, int] = {}
-    for record in story.published:
+    times = story.times(_moment(before), _moment(pool))
+    for record, time in zip(story.published, times, strict=True):
         if record.task is None:
             continue
         if record.task in tickets:
@@ -84,7 +61,11 @@ def _follow_tickets(
             if reason.action == "revise" and reason.worker:
                 work[reason.worker] = work.get(reason.worker, 0) - ticket.weight
                 if reason.code == "declined":
-                    ticket.declines += ((reason.worker, pool.clock.now),)
+                    ticket.declines += ((reason.worker, time),)
+        if not any(member.worker in paid for member in record.team):
+            ticket.opened = time
+        since = time if ticket.since is None else ticket.since
+        ticket.since = since if record.status == "waiting" else None
         for member in record.team:
             if member.worker not in paid:
                 work[member.worker] = work.get(member.worker, 0) + ticket.weight
@@ -93,6 +74,10 @@ def _follow_tickets(
         ticket.records, ticket.started = record.revision + 1, ticket.started or bool(record.team)
         tickets[record.task] = ticket, record
     return tickets, work
+
+
+def _moment(pool: Pool) -> Moment:
+    return Moment(pool.clock.now - pool.clock_steps, pool.clock_steps)
 
 
 def _fee(pool: Pool, worker: str, record: Assignment) -> int:
@@ -125,22 +110,21 @@ def _restate_tickets(
         for member in ticket.team if ticket.state in AT_WORK else ():
             pool.workers.occupy(slot_of[member.worker], -ticket.weight)
     pool.tickets, tickets.issued = tickets, before.tickets.issued
-    gone = story.ended | latest.keys()
+    gone, first_time = story.ended | latest.keys(), story.first_time(_moment(pool))
     tickets.recall_run((t for name, t in before.tickets.recalled.items() if name not in gone), packed=False)
     for name, ticket in (before.tickets.live | {name: entry[0] for name, entry in latest.items()}).items():
-        was_at_work, is_waiting = ticket.state in AT_WORK, ticket.state in QUEUED
-        is_open, twin = was_at_work, replayed.live.get(name)
+        is_open, is_waiting = ticket.state in AT_WORK, ticket.state in QUEUED
         if name in latest:
             record = latest[name][1]
             is_open, is_waiting = bool(ticket.team) and pool.opens(ticket.task), record.status == "waiting"
             lacking = tuple(map(skill_key, record.uncovered if is_waiting else ()))
             ticket.lacking, ticket.waived = lacking if ticket.started else None, ()
             ticket.is_usual &= not ticket.lacking
-        ticket.restamp(lambda time: time + pool.clock_steps if time else pool.clock.now)
-        arrived = _arrival(pool, ticket, story)
-        if is_open and not (was_at_work and before.clock.known):
-            ticket.opened = (twin.opened if twin.state in AT_WORK else pool.clock.now) if twin else arrived
-        ticket.since = (ticket.since or (twin and twin.since) or arrived) if is_waiting else None
+        ticket.state = (SHORT if is_waiting else OPEN) if is_open else WAITING if is_waiting else SERVED
+        if pool.clock.known:
+            ticket.restamp(lambda time: (time or first_time) + pool.clock_steps)
+        elif is_waiting and not ticket.since and name in replayed.live:
+            ticket.since = replayed.live[name].since or 0
         duration = ticket.task.duration if is_open else None
         if name in story.ended or (
             duration is not None and ticket.opened + duration_millis(duration) <= pool.clock.now
@@ -148,15 +132,8 @@ def _restate_tickets(
             continue
         kept = [at for at, member in enumerate(ticket.team) if member.worker in slot_of]
         ticket.team, ticket.paid = [ticket.team[at] for at in kept], [ticket.paid[at] for at in kept]
-        ticket.state = (SHORT if is_waiting else OPEN) if is_open else WAITING if is_waiting else SERVED
         tickets.give_number(ticket)
         ticket.has_waited |= is_waiting
         if ticket.team or ticket.state != SERVED:
             tickets.file(ticket)
     reindex_queue(pool, waive_absent=True)
-
-
-def _arrival(pool: Pool, ticket: Ticket, story: Story) -> int:
-    """The task's own time, as the clock now counts."""
-    steps_since = pool.clock_steps - story.clock_steps.get(ticket.task.id, 0)
-    return min(time_millis(ticket.task.time) + steps_since, pool.clock.now) if ticket.task.time else 0
