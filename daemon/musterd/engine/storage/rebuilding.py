@@ -1,5 +1,6 @@
 """When a replay disagrees with what was published, as after an upgrade, what was published is the truth."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from musterd.engine.pool import Pool
@@ -38,42 +39,47 @@ def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -
 
 def _follow_tickets(
     pool: Pool, before: Pool, story: Story
-) -> tuple[dict[str, tuple[Ticket, Assignment]], dict[str, int]]:
+) -> tuple[dict[str, tuple[Ticket, Assignment]], Counter[str]]:
     """Each task's ticket as last published, and the weight that each worker has gained."""
     tickets: dict[str, tuple[Ticket, Assignment]] = {}
-    work: dict[str, int] = {}
-    times = story.times(_moment(before), _moment(pool))
-    for record, time in zip(story.published, times, strict=True):
-        if record.task is None:
+    work: Counter[str] = Counter()
+    for record, time in zip(story.published, story.times(_moment(before), _moment(pool)), strict=True):
+        if (name := record.task) is None:
             continue
-        if record.task in tickets:
-            ticket = tickets[record.task][0]
-        elif not (record.revision and (ticket := before.tickets.find(record.task))):  # type: ignore[assignment]
-            replayed = pool.tickets.find(record.task)
-            # A batch's teams have no task event of their own.
-            skills = [skill for member in record.team for skill in member.skills]
-            task = story.task(record.task) or (
-                replayed.task if replayed else Task(id=record.task, skills=skills)
-            )
-            ticket = before.tickets.issue(task)
-        paid = dict(zip((member.worker for member in ticket.team), ticket.paid, strict=True))
-        for reason in record.reasons or ():
-            if reason.action == "revise" and reason.worker:
-                work[reason.worker] = work.get(reason.worker, 0) - ticket.weight
-                if reason.code == "declined":
-                    ticket.declines += ((reason.worker, time),)
-        if not any(member.worker in paid for member in record.team):
-            ticket.opened = time
-        since = time if ticket.since is None else ticket.since
-        ticket.since = since if record.status == "waiting" else None
-        for member in record.team:
-            if member.worker not in paid:
-                work[member.worker] = work.get(member.worker, 0) + ticket.weight
-                paid[member.worker] = _fee(pool, member.worker, record) if member.role == "outsourced" else 0
-        ticket.team, ticket.paid = record.team, [paid[member.worker] for member in record.team]
-        ticket.records, ticket.started = record.revision + 1, ticket.started or bool(record.team)
-        tickets[record.task] = ticket, record
+        if name in tickets:
+            ticket: Ticket | None = tickets[name][0]
+        else:
+            ticket = before.tickets.find(name) if record.revision else None
+        ticket = ticket or before.tickets.issue(story.task(name) or _batch_task(pool, name, record))
+        _follow_record(pool, ticket, record, time, work)
+        tickets[name] = ticket, record
     return tickets, work
+
+
+def _batch_task(pool: Pool, name: str, record: Assignment) -> Task:
+    """A batch's teams have no task event of their own."""
+    if replayed := pool.tickets.find(name):
+        return replayed.task
+    return Task(id=name, skills=[skill for member in record.team for skill in member.skills])
+
+
+def _follow_record(pool: Pool, ticket: Ticket, record: Assignment, time: int, work: Counter[str]) -> None:
+    paid = dict(zip((member.worker for member in ticket.team), ticket.paid, strict=True))
+    for reason in record.reasons or ():
+        if reason.action == "revise" and reason.worker:
+            work[reason.worker] -= ticket.weight
+            if reason.code == "declined":
+                ticket.declines += ((reason.worker, time),)
+    if not any(member.worker in paid for member in record.team):
+        ticket.opened = time
+    since = time if ticket.since is None else ticket.since
+    ticket.since = since if record.status == "waiting" else None
+    for member in record.team:
+        if member.worker not in paid:
+            work[member.worker] += ticket.weight
+            paid[member.worker] = _fee(pool, member.worker, record) if member.role == "outsourced" else 0
+    ticket.team, ticket.paid = record.team, [paid[member.worker] for member in record.team]
+    ticket.records, ticket.started = record.revision + 1, ticket.started or bool(record.team)
 
 
 def _moment(pool: Pool) -> Moment:
@@ -88,11 +94,11 @@ def _fee(pool: Pool, worker: str, record: Assignment) -> int:
     return 0 if slot is None else pool.workers.profiles[slot].outsourcing_fee
 
 
-def _restate_loads(pool: Pool, before: Pool, work: dict[str, int]) -> None:
+def _restate_loads(pool: Pool, before: Pool, work: Counter[str]) -> None:
     rows, old = pool.workers.rows, before.workers
     for name, slot in pool.workers.ids.numbers.items():
         had = old.rows["work"][old.ids.numbers[name]] if name in old.ids.numbers else 0
-        true = max(had + work.get(name, 0), 0)
+        true = max(had + work[name], 0)
         rows["load"][slot] = max(rows["load"][slot] + (true - rows["work"][slot]) / MILLION, 0)
         rows["work"][slot] = true
     pool.workers.peak[0] = rows["load"].max()
