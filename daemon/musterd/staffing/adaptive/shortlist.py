@@ -53,10 +53,10 @@ def new_shortlist(scratch: Scratch) -> Shortlist:
 
 @inner_kernel
 def holders_for(job: Job, rosters: Rosters, shortlist: Shortlist, task: int) -> Lists:
-    """The task's shortlist, or the pool's own lists where it needs none. Call it for each task in turn."""
+    """In a large pool: the task's shortlist, or the pool's own lists. Call it for each task in turn."""
     if task == 0:
         shortlist.quoted[0] = False
-    if job.terms.workers <= LARGE_POOL or _count_holders(job, task) <= MANY_HOLDERS:
+    if _count_holders(job, task) <= MANY_HOLDERS:
         return job.pool.holders
     if not shortlist.quoted[0]:
         _copy_prices(job.pool.workers, shortlist.quotes)

@@ -16,7 +16,7 @@ from musterd.staffing.adaptive.debts import Part, coverage, serve
 from musterd.staffing.adaptive.follow import choose_leader, do_as_tfo, fire_the_idle, hire_from_leader
 from musterd.staffing.adaptive.lanes import FIRE_AT, FIRST, LANES, NEVER_HIRE, REAL_FIRES_AT, TFO
 from musterd.staffing.adaptive.parts import Parts, cut, new_parts
-from musterd.staffing.adaptive.shortlist import Shortlist, holders_for, new_shortlist
+from musterd.staffing.adaptive.shortlist import LARGE_POOL, Shortlist, holders_for, new_shortlist
 from musterd.staffing.adaptive.window import PART, Window, remember
 from musterd.staffing.fractions import Fractions
 from musterd.staffing.primal_dual import take_step
@@ -60,7 +60,9 @@ def new_desk(scratch: Scratch) -> Desk:
 def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Fractions) -> None:
     terms, rosters, course = job.terms, memory.rosters, memory.course[0]
     for task in range(terms.tasks):
-        holders = holders_for(job, rosters, desk.shortlist, task)
+        # Small pools skip the call, whose arguments alone would slow each task by a tenth.
+        is_large = terms.workers > LARGE_POOL
+        holders = holders_for(job, rosters, desk.shortlist, task) if is_large else job.pool.holders
         gather(job.found, holders, job.tasks, task)
         desk.tfo_plan.size[0] = 0
         take_step(job, holders, desk.tfo_plan, rosters, fractions, (task, TFO, True))
