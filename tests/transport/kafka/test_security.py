@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import time
 
 import pytest
 from kafka import KafkaAdminClient
@@ -16,6 +17,7 @@ from kafka.admin import (
     ScramMechanism,
     UserScramCredentialUpsertion,
 )
+from kafka.net.transport import KafkaTCPTransport
 
 from deploy.kafka.broker import free_ports
 from musterd.transport.kafka.clients.client import Client
@@ -145,6 +147,13 @@ def test_secrets_come_from_the_credentials_that_the_unit_loads(rig, secure, monk
         (rig.folder / name).write_text(f"{PASSWORD}\n" if name == secret else "\n")
     assert failures(rig, **login(secure, listener, **{secret: None})) == []
     assert failures(rig) == []
+
+
+def test_a_refusal_is_heard_even_if_the_broker_has_hung_up_by_then(rig, secure, monkeypatch):
+    receive = KafkaTCPTransport._sock_recv
+    monkeypatch.setattr(KafkaTCPTransport, "_sock_recv", lambda self: time.sleep(0.2) or receive(self))
+    (failure,) = failures(rig, **login(secure, "SASL_PLAINTEXT", sasl_password="wrong-horse"))
+    assert "Kafka refused the login" in failure
 
 
 @pytest.mark.parametrize("mechanism", ["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"])

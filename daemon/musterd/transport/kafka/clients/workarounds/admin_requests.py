@@ -68,7 +68,7 @@ class CandidClient(KafkaNetClient):  # type: ignore[misc]
     def __init__(self, **options: Any) -> None:
         # The admin client has no setting to turn its metrics off, and it is asked after every commit.
         super().__init__(**options | {"metrics": None})
-        connect = self._manager.get_connection
+        connect, build = self._manager.get_connection, self._manager._build_transport
         refusals: list[Exception] = []
 
         def note(error: Exception) -> None:
@@ -83,4 +83,20 @@ class CandidClient(KafkaNetClient):  # type: ignore[misc]
                 connection.init_future.add_errback(note)
             return connection
 
-        self._manager.get_connection = watched
+        async def built(*arguments: Any, **keywords: Any) -> Any:
+            return _with_last_words(await build(*arguments, **keywords))
+
+        self._manager.get_connection, self._manager._build_transport = watched, built
+
+
+def _with_last_words(transport: Any) -> Any:
+    """A broker refuses a login and hangs up. The client drops a reply that it reads together with the end."""
+    receive = transport._sock_recv
+
+    def data_first() -> tuple[bytes, Exception | None]:
+        data, error = receive()
+        # The next read finds the connection closed again.
+        return data, None if data else error
+
+    transport._sock_recv = data_first
+    return transport
