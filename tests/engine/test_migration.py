@@ -1,19 +1,14 @@
 """A desk that was stored in the middle of its work goes on with it."""
 
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
 
 from musterd.engine import Engine
+from tests.engine.routing.watched_desk import at
 from tests.markets import engine, event, team
 
 GOLDEN = Path(__file__).parent / "golden"
-START = datetime(2026, 6, 1, 8, tzinfo=UTC)
-
-
-def at(minutes):
-    return START + timedelta(minutes=minutes)
 
 
 def ask(minute, name, skills, **fields):

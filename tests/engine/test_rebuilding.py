@@ -1,13 +1,12 @@
 """An engine with other settings stands for an upgrade that decides differently."""
 
-from datetime import UTC, datetime, timedelta
-
 import pytest
 from msgspec.structs import replace
 
 from musterd.engine import Engine
 from musterd_schemas.outputs import Assignment
 from tests.engine.busy_stream import busy_stream
+from tests.engine.test_time import at
 from tests.markets import engine, event, market, task, team, worker
 
 
@@ -61,10 +60,6 @@ def test_the_published_team_keeps_its_capacity_and_its_refund():
     assert rebuilt.workforce("default").open.tolist() == [0, 1]
     (revised,) = rebuilt.apply([event("task_declined", "x", worker="quick")])
     assert (team(revised), revised.revision, revised.cost.outsourcing) == (["cheap"], 1, 5)
-
-
-def at(minute):
-    return datetime(2026, 1, 5, 9, tzinfo=UTC) + timedelta(minutes=minute)
 
 
 @pytest.mark.parametrize(("has_times", "starts"), [(True, 50), (False, 55)])

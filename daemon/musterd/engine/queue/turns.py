@@ -134,7 +134,7 @@ def _wait(pool: Pool, ticket: Ticket, shortage: Shortage | None, reasons: list[R
         return
     ticket.waived, ticket.has_waited = waivable(ticket, pool.settings, shortage), True
     if ticket.since is None:
-        ticket.since = pool.clock.now or pool.event_time
+        ticket.since = pool.now
     pool.tickets.move(ticket, "wait")
     publish(pool, ticket, "waiting", uncovered(ticket), reasons)
     if is_full:

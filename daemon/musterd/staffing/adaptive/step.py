@@ -60,7 +60,7 @@ def new_desk(scratch: Scratch) -> Desk:
 def plan(job: Job, memory: Memory, desk: Desk, solvers: Solvers, fractions: Fractions) -> None:
     terms, rosters, course = job.terms, memory.rosters, memory.course[0]
     for task in range(terms.tasks):
-        # Small pools skip the call, whose arguments alone would slow each task by a tenth.
+        # Small pools skip the call, which would slow this loop by a tenth.
         is_large = terms.workers > LARGE_POOL
         holders = holders_for(job, rosters, desk.shortlist, task) if is_large else job.pool.holders
         gather(job.found, holders, job.tasks, task)
