@@ -24,6 +24,8 @@ LAST_MILLIS = 253_402_300_799_000
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
+_EXACT_MILLIS = 1000 << 33
+_from_seconds = datetime.fromtimestamp
 _UNITS = {"ms": 1, "s": 1_000, "m": 60_000, "h": 3_600_000, "d": 86_400_000, "w": 604_800_000}
 _TERM = re.compile(r"(\d{1,12}(?:\.\d{1,9})?) ?(ms|s|m|h|d|w) ?")
 
@@ -51,11 +53,13 @@ skill_key: Callable[[str], str] = _SkillKeys().__getitem__
 
 def time_millis(time: datetime) -> int:
     """Milliseconds since 1970. A time without a zone is UTC."""
-    since = (time if time.tzinfo else time.replace(tzinfo=UTC)) - _EPOCH
-    return since.days * 86_400_000 + since.seconds * 1000 + since.microseconds // 1000
+    return ((time if time.tzinfo else time.replace(tzinfo=UTC)) - _EPOCH) // _MILLISECOND
 
 
 def millis_time(millis: int) -> datetime:
+    # Much the quicker way, but a float of seconds is exact to a microsecond only so far.
+    if 0 <= millis < _EXACT_MILLIS:
+        return _from_seconds(millis / 1000, UTC)
     return _EPOCH + millis * _MILLISECOND
 
 

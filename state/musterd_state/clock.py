@@ -1,12 +1,13 @@
 """A pool's event time, in milliseconds since 1970."""
 
-from msgspec import Struct
+from dataclasses import dataclass
 
 FIRST, LAST = 31_536_000_000, 7_258_118_400_000
 """The starts of the years 1971 and 2200. An earlier time is that of a clock which was never set."""
 
 
-class Clock(Struct, gc=False):
+@dataclass(slots=True)
+class Clock:
     in_use: bool = False
     """Set for good by the first duration, deadline or timed setting. Until then times are not read."""
     known: bool = False

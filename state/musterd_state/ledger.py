@@ -1,14 +1,14 @@
 """The sums of what a pool has published."""
 
 from collections.abc import Sequence
-
-from msgspec import Struct, field
+from dataclasses import dataclass, field
 
 from musterd_schemas.outputs import Assignment, Member
 from musterd_schemas.values import millionths
 
 
-class Ledger(Struct, gc=False):
+@dataclass(slots=True)
+class Ledger:
     """Money is in whole millionths."""
 
     seq: int = 0

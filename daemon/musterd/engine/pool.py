@@ -299,49 +299,38 @@ class Pool:
         reasons: list[Reason] | None = None,
         revision: int = 0,
         fees: int = 0,
+        waited: float | None = None,
     ) -> Assignment:
         """The next record, with the draft and the salary that has accrued."""
         clock, ledger = self.clock, self.ledger
-        ledger.seq = seq = ledger.seq + 1
+        ledger.seq += 1
+        salary, cost = 0, _FREE
+        if clock.owed:
+            salary, clock.owed = divmod(clock.owed, self.salary_period)
+        if salary or fees:
+            cost = Cost(0.0, salary / MILLION, fees / MILLION)
+        time = millis_time(clock.now) if clock.known else None
         record = Assignment(
-            VERSION,
-            self.name,
-            seq,
-            task,
-            status,
-            team,
-            uncovered,
-            _NONE,
-            _NONE,
-            _FREE,
-            revision,
-            None,
-            reasons,
-        )
-        if fees or clock.owed or self._draft is not None:
-            self._charge(record, fees)
+            VERSION, self.name, ledger.seq, task, status, team, uncovered, _NONE, _NONE, cost, revision,
+            None, reasons, None, None, time, waited,
+        )  # fmt: skip
+        if self._draft is not None or salary + fees >= _EXACT:
+            self._enter_draft(record, salary, fees)
+        elif cost is not _FREE:
+            ledger.salary += salary
+            ledger.outsourcing += fees
         if task is not None:
             ledger.count(status, team)
-        if clock.known:
-            record.time = millis_time(clock.now)
         self.outbox.append(record)
         return record
 
-    def _charge(self, record: Assignment, fees: int) -> None:
-        clock, ledger, salary = self.clock, self.ledger, 0
-        if clock.owed:
-            salary, clock.owed = divmod(clock.owed, self.salary_period)
-        if self._draft is None and salary + fees < _EXACT:
-            record.cost = Cost(0.0, salary / MILLION, fees / MILLION)
-            ledger.salary += salary
-            ledger.outsourcing += fees
-            return
+    def _enter_draft(self, record: Assignment, salary: int, fees: int) -> None:
         draft = self.take_draft()
         record.hired, record.fired = draft.hired, draft.fired
         record.reasons = [*draft.reasons, *(record.reasons or ())] or None
         salary, fees = salary + draft.salary, fees + draft.outsourcing
         record.cost = Cost(draft.hiring / MILLION, salary / MILLION, fees / MILLION)
-        ledger.enter_costs(record)
+        self.ledger.enter_costs(record)
 
     def publish_roster(self) -> None:
         self.publish(None, "roster", [], [])

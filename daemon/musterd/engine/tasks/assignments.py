@@ -92,13 +92,13 @@ def publish(
     reasons: list[Reason] | None,
     fees: int = 0,
 ) -> Assignment:
-    record = pool.publish(ticket.task.id, status, ticket.team, uncovered, reasons, ticket.records, fees)
-    ticket.records += 1
+    revision, waited = ticket.records, None
+    ticket.records = revision + 1
     if (since := ticket.since) is not None and status != "waiting":
         ticket.since, now = None, pool.clock.now or (since and pool.event_time)
         if now:
-            record.waited = (now - since) / 1000 if now > since else 0.0
-    return record
+            waited = (now - since) / 1000 if now > since else 0.0
+    return pool.publish(ticket.task.id, status, ticket.team, uncovered, reasons, revision, fees, waited)
 
 
 def uncovered(ticket: Ticket) -> list[str]:
