@@ -65,7 +65,9 @@ def millis_time(millis: int) -> datetime:
 
 def duration_millis(duration: Duration) -> int:
     """Raises ValueError for text that is no duration."""
-    return _written_millis(duration) if isinstance(duration, str) else (duration * 1000).__round__()
+    if isinstance(duration, float):
+        return (duration * 1000.0).__round__()
+    return _written_millis(duration) if isinstance(duration, str) else duration * 1000
 
 
 @functools.lru_cache(maxsize=1024)

@@ -1,13 +1,18 @@
 """Who has a skill, who is there and who is free. A set of workers is an integer with a bit for each slot."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
+
+from musterd_schemas.values import skill_key
 
 if TYPE_CHECKING:
     from musterd_state.workers import Workers
+
+Found = TypeVar("Found")
 
 EVERYBODY = -1
 ANY_ROOM = 1
@@ -29,13 +34,22 @@ class Want(NamedTuple):
     named: str | None = None  # this worker, for as long as they have one of the skills
 
 
-class _Sets(dict[Any, int]):
+class Spelt(Struct, gc=False):
+    """A skill as some task spells it."""
+
+    spelling: str
+    key: str
+    number: int  # -1 if nobody has it
+    holders: int
+
+
+class _Sets(dict[Any, Found]):
     """Each set is worked out when it is first asked for."""
 
-    def __init__(self, find: Callable[[Any], int], most: Callable[[], int] = lambda: _WEIGHTS_KEPT) -> None:
+    def __init__(self, find: Callable[[Any], Found], most: Callable[[], int] = lambda: _WEIGHTS_KEPT) -> None:
         self._find, self._most = find, most
 
-    def __missing__(self, key: Any) -> int:
+    def __missing__(self, key: Any) -> Found:
         if len(self) >= self._most():
             self.clear()
         found = self[key] = self._find(key)
@@ -55,6 +69,8 @@ class Availability:
         """By weight: the same, with those who are away or whose capacity is 0 for now."""
         self.holders = _Sets(self._holders, self._room_for_sets)
         """By a skill's key and a least level."""
+        self.spelt = _Sets(self._spelt, self._room_for_sets)
+        """By a skill's spelling."""
         self.wanted = _Sets(self._wanted, self._room_for_sets)
         """By `Want`."""
         self._staff: int | None = None
@@ -74,7 +90,7 @@ class Availability:
         self.version += 1
 
     def profiles_changed(self) -> None:
-        for sets in (self.able, self.holders, self.wanted):
+        for sets in (self.able, self.holders, self.spelt, self.wanted):
             sets.clear()
         self.presence_changed()
 
@@ -93,6 +109,10 @@ class Availability:
         flags = np.zeros(len(self._workers.rows), bool)
         flags[holders["id"]] = holders["level"] >= skill[1]
         return _bits(flags)
+
+    def _spelt(self, spelling: str) -> Spelt:
+        key = skill_key(spelling)
+        return Spelt(spelling, key, self._workers.skills.numbers.get(key, -1), self.holders[key, 1])
 
     def _wanted(self, want: Want) -> int:
         slots, found = self._workers.ids.numbers, 0 if want.any_skill else EVERYBODY

@@ -6,7 +6,7 @@ FIRST, LAST = 31_536_000_000, 7_258_118_400_000
 """The starts of the years 1971 and 2200. An earlier time is that of a clock which was never set."""
 
 
-@dataclass(slots=True)
+@dataclass(slots=True)  # A Struct's fields take four times as long to set.
 class Clock:
     in_use: bool = False
     """Set for good by the first duration, deadline or timed setting. Until then times are not read."""

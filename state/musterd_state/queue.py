@@ -186,8 +186,10 @@ class Queue:
         if self.needs_holds or not groups:
             return self._search(groups, free)
         # Under a backlog, the same few people come free again and again, one at a time.
-        weight, anyone, _ = groups[0]
-        if (among := anyone & free[weight]) & among - 1:
+        weight, anyone, wants = groups[0]
+        if (among := anyone & free[weight]) and len(wants) == 1:
+            return self._entries(wants[0].lines)
+        if among & among - 1:
             return self._search(groups, free)
         if (lines := self._lines_of.get(among)) is None:
             lines = self._lines_of[among] = [line for _, line in self._search(groups, free)]

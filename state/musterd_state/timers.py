@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from heapq import heappop, heappush
+from heapq import heappush
 from typing import Any
 
 from msgspec import Struct
@@ -56,13 +56,3 @@ class Timers:
         for ticket in tickets:
             self.set(ticket)
         self._most = 2 * len(self.heap) + 64
-
-    def pop(self) -> tuple[int, TimerKind, Ticket] | None:
-        """Take the first timer off the heap. None if it was stale."""
-        time, place, _, ticket = heappop(self.heap)
-        kind = self.kinds[place]
-        return (
-            (time, kind, ticket)
-            if ticket.state in kind.states and kind.due(self._pool, ticket) == time
-            else None
-        )

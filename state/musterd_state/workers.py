@@ -34,8 +34,6 @@ FREE, KEPT, BARRED = 0, 1, 2
 SEATS = 64
 """Steps are this far apart in a worker's `last`, so that the members of one team stand in an order too."""
 
-_UNLIMITED = math.inf
-
 WORKER = records(
     # Money and open work are in millionths. Floats hold those exactly, and their sums cannot overflow.
     outsourcing_fee="f8",
@@ -157,9 +155,9 @@ class Workers:
         self.set_staff(slot, False)
         self.set_away(slot, False)
         self._drop_unheld(self._withdraw(slot))
-        self.rows[slot] = np.zeros((), WORKER)
         self._limits[slot] = 0.0
         self.occupy(slot, 0)
+        self.rows[slot] = np.zeros((), WORKER)
         self.ids.remove(slot)
 
     def set_staff(self, slot: int, on_staff: bool) -> None:
@@ -189,18 +187,20 @@ class Workers:
         self.rows["pinned"][slot] = pinned
         self._refresh(slot)
 
-    def occupy(self, slot: int, weight: int, held: float = 0) -> None:
+    def occupy(self, slot: int, weight: int, held: float = 0.0) -> None:
         """Add open work, or free it with a negative weight. Room that is `held` is so until the next call."""
         columns = self.columns
         in_hand = columns.open[slot] = columns.open[slot] + weight
         if self.load_is_open:
             columns.load[slot] = in_hand / MILLION
+        before = columns.room[slot]
         room = columns.room[slot] = self._limits[slot] - in_hand - held
-        if room == _UNLIMITED and weight:
+        if room == before:
             return
-        free, bit = self.sets.free, 1 << slot
+        free = self.sets.free
         for least in free:
-            free[least] = free[least] | bit if room >= least else free[least] & ~bit
+            if (room >= least) != (before >= least):
+                free[least] ^= 1 << slot
 
     def add_work(self, slot: int, weight: int, stamp: int) -> None:
         """Count a task towards the worker's load. It comes before `occupy`."""

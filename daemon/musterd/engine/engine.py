@@ -72,15 +72,20 @@ class Engine:
                 outputs.append(late)
                 continue
             if (
-                type(event) is Task
-                and (name in runs_of or (pool and not pool.keeps_open and pool.is_plain))
+                pool is not None
+                and not pool.keeps_open
+                and type(event) is Task
+                and (name in runs_of or pool.is_plain)
                 and extras(event) == none
                 and not (witness and witness.wants(event))
             ):
                 runs_of[name].append(len(outputs))
                 outputs.append(place)
                 continue
-            for_all = type(event) is Configure and event.scope == "defaults"
+            for_all = False
+            if type(event) is Configure:
+                for_all = event.scope == "defaults"
+                ahead.clear()
             if runs_of:
                 for each in list(runs_of) if for_all else [name] if name in runs_of else ():
                     self._run(pools[each], events, runs_of.pop(each), outputs)
@@ -95,8 +100,6 @@ class Engine:
                 outputs.append(refusal := Refusal(place, error.code, error.reason))
             if witness:
                 witness.conclude(accepted=refusal is None)
-            if type(event) is Configure:
-                ahead.clear()
         for name, places in runs_of.items():
             self._run(pools[name], events, places, outputs)
         # Pools keep a reference to this list, which must not keep a whole batch alive.

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from msgspec import Struct, field
 
@@ -39,6 +40,9 @@ from musterd_state.workers import Prices, Workers
 VERSION = 1
 """Of the published records."""
 
+Kept = TypeVar("Kept")
+
+_MOST_KEPT = 1_024
 _NO_SKILLS = one_task([], [])
 _NONE: list[Any] = []
 _FREE = Cost(0.0, 0.0, 0.0)
@@ -88,20 +92,25 @@ class Pool:
     everyone: bool
     """All count as staff and nothing is paid. The roster stays as it is meanwhile."""
     pays_by_time: bool
+    pays_by_task: bool
     keeps_open: bool
+    has_fixed_roster: bool
+    """Only an operator hires or fires."""
     spares_staff: bool
     """Where capacity is scarce, staff are not tied up for skills that the freelancers bring anyway."""
 
     # What only serves the work in hand.
     event: Event | None
     outbox: list[Any]
+    dated: tuple[int, datetime | None]
+    """The latest time in milliseconds and as a datetime, which is slow to make."""
     witness: "Callable[[Pool, Ticket], None] | None"
     """Called before each attempt at a team, and before giving up on one, for `explain`."""
     clock_steps: int
     """The sum of the steps by which `clock_set` has moved the clock."""
     scratch: Scratch
-    attempts: dict[Any, Any]
-    """Those that `matching` uses again."""
+    kept: dict[Any, Any]
+    """The attempts and jobs that `matching` uses again."""
     cache: dict[str, Any]
     """The team rule's own."""
     _draft: Draft | None
@@ -123,6 +132,7 @@ class Pool:
         self.ledger, self.seen, self.presence = Ledger(), SeenIds(), Presence()
         self.links, self.scores, self.clock = Links(), Scores(), Clock()
         self.steps = self.clock_steps = 0
+        self.dated = 0, None
         self.event = self.witness = self._draft = None
         self.adopt(settings)
         self.tickets = self.new_tickets(timers)
@@ -148,12 +158,14 @@ class Pool:
     def follow_workers(self) -> None:
         """Call it after a worker has joined, changed or left."""
         settings, workers = self.settings, self.workers
-        self.attempts, self._reserved, self._prices = {}, -1, None
+        self.kept, self._reserved, self._prices = {}, -1, None
         self.everyone = settings.staffing == "everyone" or (
             settings.staffing == "auto" and not workers.with_fees
         )
         self.pays_by_time = bool(self.salary_period) and not self.everyone
+        self.pays_by_task = not (self.salary_period or self.everyone)
         self.keeps_open = settings.keep_open or settings.load == "open" or bool(workers.with_capacity)
+        self.has_fixed_roster = self.everyone or not POLICIES[settings.staffing].hires
         self.spares_staff = bool(workers.with_capacity) and not self.everyone
 
     @property
@@ -205,6 +217,13 @@ class Pool:
         """By what they cost a task. Of equals, the later comes first."""
         on_staff, profiles = self.workers.columns.on_staff, self.workers.profiles
         return sorted(slots, key=lambda slot: 0 if on_staff[slot] else profiles[slot].outsourcing_fee)[::-1]
+
+    def keep(self, key: object, made: Kept) -> Kept:
+        """Until the workers or the settings change."""
+        if len(self.kept) >= _MOST_KEPT:
+            self.kept.clear()
+        self.kept[key] = made
+        return made
 
     def reserve(self, widest: int, skills: int) -> None:
         """Make room for a job whose tasks have so many skills: the widest of them, and all together."""
@@ -309,10 +328,11 @@ class Pool:
             salary, clock.owed = divmod(clock.owed, self.salary_period)
         if salary or fees:
             cost = Cost(0.0, salary / MILLION, fees / MILLION)
-        time = millis_time(clock.now) if clock.known else None
+        if clock.now != self.dated[0]:
+            self.dated = clock.now, millis_time(clock.now) if clock.known else None
         record = Assignment(
             VERSION, self.name, ledger.seq, task, status, team, uncovered, _NONE, _NONE, cost, revision,
-            None, reasons, None, None, time, waited,
+            None, reasons, None, None, self.dated[1], waited,
         )  # fmt: skip
         if self._draft is not None or salary + fees >= _EXACT:
             self._enter_draft(record, salary, fees)

@@ -6,6 +6,7 @@ judged before the clock moves. For the rest, the passing of time is undone if th
 
 import importlib
 from collections.abc import Callable
+from heapq import heappop
 from types import ModuleType
 from typing import Any
 
@@ -15,6 +16,7 @@ from musterd.engine import configuring
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import serve_queue
 from musterd.engine.tasks import events as tasks
+from musterd.engine.time import TIMERS
 from musterd.engine.time.clock import checked_time, move_clock, pay_what_is_owed, set_clock, start_clock
 from musterd.engine.time.undo import undone_if_refused
 from musterd.engine.workers import events as workers
@@ -27,19 +29,21 @@ from musterd_schemas.social import Link
 
 def step(pool: Pool, event: events.Event) -> None:
     """The records go to `pool.outbox`. Raises BadEvent, and then has changed nothing."""
-    handler, pool.event, clock = _HANDLERS[type(event)], event, pool.clock
-    starts_clock = not clock.in_use and handler.needs_clock(event)
-    until = checked_time(pool, event.time) if (clock.in_use or starts_clock) and handler.passes_time else None
+    handler, clock, until = _HANDLERS[type(event)], pool.clock, None
+    pool.event = event
+    is_timed = clock.in_use or handler.needs_clock(event)
+    if is_timed and handler.passes_time:
+        until = checked_time(pool, event.time)
     handler.check(pool, event)
-    if until is None or handler.is_sure(pool, event, until):
-        if until is not None:
-            ring_timers(pool, until)
-        is_settled = handler.apply(pool, event)
-    else:
+    if until is not None and not handler.is_sure(pool, event, until):
         with undone_if_refused(pool):
             ring_timers(pool, until)
             is_settled = handler.apply(pool, event)
-    if starts_clock:
+    else:
+        if until is not None:
+            ring_timers(pool, until)
+        is_settled = handler.apply(pool, event)
+    if is_timed:
         clock.in_use = True
     if not is_settled:
         settle(pool)
@@ -57,8 +61,10 @@ def ring_timers(pool: Pool, until: int) -> None:
     tickets = pool.tickets
     heap = tickets.timers.heap
     while heap and heap[0][0] <= until:
-        if timer := tickets.timers.pop():
-            time, kind, ticket = timer
+        time, place, _, ticket = heappop(heap)
+        kind = TIMERS[place]
+        # A timer is stale if its ticket has moved on.
+        if ticket.state in kind.states and kind.due(pool, ticket) == time:
             move_clock(pool, time, until)
             if tickets.journal is not None:
                 tickets.touch(ticket)

@@ -1,6 +1,6 @@
 """The arrays of a job of one task. They are made once, and used again."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ class Single:
         self._slots = view(self.teams.members["slot"])
         self._by_size: dict[int, tuple[Tasks, Any]] = {}
 
-    def task(self, numbers: Sequence[int]) -> Tasks:
+    def task(self, numbers: Collection[int]) -> Tasks:
         """A task with these skills at any level. It lasts until the next of its size is asked for."""
         size = len(numbers)
         if size not in self._by_size:

@@ -57,7 +57,7 @@ class DetailedAttempt:
         unmet = [demand for demand in self._unmet(self.demands, self.levels) if demand.key not in gone]
         is_whole = all(demand.optional for demand in unmet)
         reasons = self.shortage.reasons() if self.shortage and (self._busy_included or not is_whole) else None
-        seats = [(pool.workers.ids.numbers[name], skills) for name, skills in duties.items()]
+        seats = {pool.workers.ids.numbers[name]: skills for name, skills in duties.items()}
         record = assign(pool, ticket, seats, [demand.spelling for demand in unmet], reasons, is_whole)
         record.figures = figures
         if ticket.task.levels or ticket.task.headcount or self.cap:

@@ -12,7 +12,7 @@ from musterd_state.workers import SEATS
 def assign(
     pool: Pool,
     ticket: Ticket,
-    seats: list[tuple[int, list[str]]],
+    seats: dict[int, list[str]],
     uncovered: list[str],
     reasons: list[Reason] | None = None,
     is_whole: bool = False,
@@ -21,19 +21,18 @@ def assign(
 
     It is a partial team if skills are uncovered, unless it `is_whole` without them.
     """
-    workers, team, paid, fees = pool.workers, [*ticket.team], [*ticket.paid], 0
-    if ticket.state in AT_WORK:
-        happening = "start"
-    elif seats and not team and pool.opens(ticket.task):
+    workers, fees = pool.workers, 0
+    team, paid = [*ticket.team], [*ticket.paid]
+    if not team and seats and pool.opens(ticket.task):
         happening, ticket.opened = "start", pool.clock.now
     else:
-        happening = "serve"
-    for slot, skills in seats:
+        happening = "start" if ticket.state in AT_WORK else "serve"
+    for slot in seats:
         if pool.everyone or workers.columns.on_staff[slot]:
-            team.append(Member(workers.ids.names[slot], "staff", skills))
+            team.append(Member(workers.ids.names[slot], "staff", seats[slot]))
             paid.append(0)
         else:
-            team.append(Member(workers.ids.names[slot], "outsourced", skills))
+            team.append(Member(workers.ids.names[slot], "outsourced", seats[slot]))
             paid.append(fee := workers.profiles[slot].outsourcing_fee)
             fees += fee
         workers.add_work(slot, ticket.weight, pool.steps * SEATS + len(team))

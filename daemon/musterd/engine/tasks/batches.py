@@ -37,7 +37,7 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
     slots = pool.workers.ids.numbers
     for task, staffed in zip(tasks, plan.teams, strict=True):
         admit(pool, task.id)
-        record = _assign_team(pool, task, [(slots[seat.worker], seat.skills) for seat in staffed.team])
+        record = _assign_team(pool, task, {slots[seat.worker]: seat.skills for seat in staffed.team})
         record.figures = {"profit": staffed.profit, **figures}
     projects = {project.id: project for project in batch.tasks}
     for unstaffed in plan.unstaffed:
@@ -48,8 +48,8 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
         pool.publish(name, status, [], unstaffed.skills or list(project.skills), reasons).figures = figures
 
 
-def _assign_team(pool: Pool, task: Task, seats: list[tuple[int, list[str]]]) -> Assignment:
-    marks, slots = pool.workers.rows["mark"], [slot for slot, _ in seats]
+def _assign_team(pool: Pool, task: Task, seats: dict[int, list[str]]) -> Assignment:
+    marks, slots = pool.workers.rows["mark"], list(seats)
     marks[slots] = KEPT  # so that the policy does not fire them
     pool.idle_step(periods=float(not pool.salary_period))
     marks[slots] = FREE

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from datetime import datetime
+from datetime import UTC, datetime
 
 from musterd.engine.pool import Pool
 from musterd_schemas.errors import BadEvent
@@ -34,6 +34,8 @@ def checked_time(pool: Pool, time: datetime | None) -> int | None:
             f"the clock of pool {pool.name!r}, {millis_time(clock.now).isoformat()}: correct it, put the "
             "clock right by a `clock_set` event, or raise that setting by a `configure` event without a time",
         )
+    if time.tzinfo is UTC and not time.microsecond % 1000:
+        pool.dated = target, time
     return target if target > clock.now else clock.now
 
 
