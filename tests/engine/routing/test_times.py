@@ -3,6 +3,7 @@
 import pytest
 
 from tests.engine.routing.watched_desk import Desk, at
+from tests.markets import decide, event, worker
 
 
 def told(record):
@@ -80,3 +81,15 @@ def test_setting_the_clock_adds_no_wait(step):
     desk.send("clock_set", time=at(step))
     desk.join("ann", "s", time=at(step + 4))
     assert told(desk.latest["t"]) == ("assigned", at(step + 4), 7 * 60)
+
+
+@pytest.mark.parametrize("given", ["09:00:00.250Z", "09:00:00.250999Z", "11:00:00.250+02:00", "09:00:00.250"])
+def test_a_record_has_the_clocks_time_in_utc_and_in_whole_milliseconds(given):
+    first, refusal, late = decide(
+        worker("ann", ["s"]),
+        event("task", "t1", skills=["s"], duration=60, time=f"2026-01-05T{given}"),
+        event("task", "t1", skills=["s"], time="2026-01-05T10:00:00Z"),
+        event("task", "t2", skills=["s"], time="2026-01-05T08:00:00Z"),
+    )
+    assert refusal.code == "duplicate"
+    assert first.time.isoformat() == late.time.isoformat() == "2026-01-05T09:00:00.250000+00:00"
