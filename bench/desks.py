@@ -4,6 +4,7 @@ Each desk runs with no staff, and with as many of its applicants on staff as its
 """
 
 import math
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -22,6 +23,8 @@ from tests.streams import DESKS
 from tests.upgrade import releases
 
 ROUNDS = 3
+_REPEATS = 5
+"""Of the faster side in each round. A single short replay would mostly show the machine's swings."""
 _WARM_UP_TASKS = 200
 
 Replayer = Callable[[Path], tuple[float, ...]]
@@ -41,6 +44,10 @@ def _replayer(release: releases.Release) -> Iterator[Replayer]:
             return tuple(map(float, answer.split()))
 
         yield replay
+
+
+def _mean_of_repeats(replay: Replayer, folder: Path) -> tuple[float, ...]:
+    return tuple(map(statistics.fmean, zip(*(replay(folder) for _ in range(_REPEATS)), strict=True)))
 
 
 def _mean_load(tasks: list[Task]) -> float:
@@ -69,7 +76,9 @@ def _rows(desk: Path, folder: Path, sides: list[Replayer]) -> Iterator[tuple[str
         for side in sides:
             side(warm_up)
         stream = write(folder / f"{desk.stem}-{count}", workers, tasks)
-        (ours, our_cost), (old, old_cost) = medians(ROUNDS, *(partial(side, stream) for side in sides))
+        (ours, our_cost), (old, old_cost) = medians(
+            ROUNDS, partial(_mean_of_repeats, sides[0], stream), partial(sides[1], stream)
+        )
         yield (
             f"`replay` of `{desk.stem}`, {count or 'no'} staff, rate",
             f"release {releases.FIRST_RELEASE}",
