@@ -40,14 +40,13 @@ def hot_kernel(function: Function) -> Function:
     Numba would work out the type of each array in each call, which takes longer than deciding a task.
     """
     dispatcher: Any = kernel(function)
+    entry = None
 
-    def first_call(*arguments: Any) -> Any:
-        entry = dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        # From now on the call goes straight to the compiled code, with no Python in between.
-        call.__setstate__((entry, (), {}, None))
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        entry = entry or dispatcher.compile(tuple(map(numba.typeof, arguments)))
         return entry(*arguments)
 
-    call: Any = functools.partial(first_call)
     return cast(Function, call)
 
 

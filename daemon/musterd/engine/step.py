@@ -16,7 +16,6 @@ from musterd.engine import configuring
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import serve_queue
 from musterd.engine.tasks import events as tasks
-from musterd.engine.time import TIMERS
 from musterd.engine.time.clock import checked_time, move_clock, pay_what_is_owed, set_clock, start_clock
 from musterd.engine.time.undo import undone_if_refused
 from musterd.engine.workers import events as workers
@@ -62,7 +61,7 @@ def ring_timers(pool: Pool, until: int) -> None:
     heap = tickets.timers.heap
     while heap and heap[0][0] <= until:
         time, place, _, ticket = heappop(heap)
-        kind = TIMERS[place]
+        kind = tickets.timers.kinds[place]
         # A timer is stale if its ticket has moved on.
         if ticket.state in kind.states and kind.due(pool, ticket) == time:
             move_clock(pool, time, until)
