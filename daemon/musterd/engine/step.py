@@ -28,21 +28,19 @@ from musterd_schemas.social import Link
 
 def step(pool: Pool, event: events.Event) -> None:
     """The records go to `pool.outbox`. Raises BadEvent, and then has changed nothing."""
-    handler, clock, until = _HANDLERS[type(event)], pool.clock, None
-    pool.event = event
-    is_timed = clock.in_use or handler.needs_clock(event)
-    if is_timed and handler.passes_time:
-        until = checked_time(pool, event.time)
+    handler, pool.event, clock = _HANDLERS[type(event)], event, pool.clock
+    starts_clock = not clock.in_use and handler.needs_clock(event)
+    until = checked_time(pool, event.time) if (clock.in_use or starts_clock) and handler.passes_time else None
     handler.check(pool, event)
-    if until is not None and not handler.is_sure(pool, event, until):
-        with undone_if_refused(pool):
-            ring_timers(pool, until)
-            is_settled = handler.apply(pool, event)
-    else:
+    if until is None or handler.is_sure(pool, event, until):
         if until is not None:
             ring_timers(pool, until)
         is_settled = handler.apply(pool, event)
-    if is_timed:
+    else:
+        with undone_if_refused(pool):
+            ring_timers(pool, until)
+            is_settled = handler.apply(pool, event)
+    if starts_clock:
         clock.in_use = True
     if not is_settled:
         settle(pool)

@@ -19,7 +19,7 @@ class Single:
         self._by_size: dict[int, tuple[Tasks, Any]] = {}
 
     def task(self, numbers: Collection[int]) -> Tasks:
-        """A task with these skills at any level. It lasts until the next of its size is asked for."""
+        """A task with these skills at any level. All tasks of one size share the same arrays."""
         size = len(numbers)
         if size not in self._by_size:
             tasks = one_task([0] * size, [1] * size)

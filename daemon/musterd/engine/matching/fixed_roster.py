@@ -7,7 +7,7 @@ from musterd.cover.job import Job
 from musterd.engine.pool import Pool
 from musterd.engine.tasks.assignments import assign
 from musterd.teams.one_skill import best_holder
-from musterd.teams.single import Single, one_task
+from musterd.teams.single import Single
 from musterd_state.arrays import view
 from musterd_state.availability import Spelt
 from musterd_state.ticket import Ticket
@@ -42,9 +42,8 @@ class OneSkillAttempt:
 def form_from_fixed_roster(pool: Pool, skills: Collection[int], weight: int, is_covered: bool) -> list[int]:
     """The team's slots. The policy is asked unless the free staff cover all the skills."""
     key = len(skills), weight, pool.takes_turns
-    job, single, numbers, moves = pool.kept.get(key) or pool.keep(key, _job(pool, len(skills), weight))
-    for place, number in enumerate(skills):
-        numbers[place] = number
+    job, single, moves = pool.kept.get(key) or pool.keep(key, _job(pool, skills, weight))
+    single.task(skills)  # It fills the arrays that the job has.
     moves[0] = 0
     if not is_covered:
         pool.policy.plan(job, pool.scratch)
@@ -52,8 +51,8 @@ def form_from_fixed_roster(pool: Pool, skills: Collection[int], weight: int, is_
     return single.team()
 
 
-def _job(pool: Pool, size: int, weight: int) -> tuple[Job, Single, Any, Any]:
+def _job(pool: Pool, skills: Collection[int], weight: int) -> tuple[Job, Single, Any]:
     """Its step and prices grow stale, but only policies that hire read those."""
-    single = pool.single(size)
-    job = pool.job(one_task([0] * size, [1] * size), 1, 0.0, weight)
-    return job, single, view(job.tasks.skill), view(job.plan.size)
+    single = pool.single(len(skills))
+    job = pool.job(single.task(skills), 1, 0.0, weight)
+    return job, single, view(job.plan.size)

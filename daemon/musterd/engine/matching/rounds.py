@@ -27,7 +27,7 @@ def form_team(attempt: "DetailedAttempt") -> dict[str, float] | None:
     if not attempt.demands:
         return None
     wanted = [demand for demand in attempt.wanted if demand not in attempt.capped]
-    periods = float(not (attempt.ticket.started or pool.salary_period))
+    periods = float(pool.pays_by_task and not attempt.ticket.started)
     figures, rounds = None, 0
     while rounds < _ROUNDS:
         asks = [(entry[0], level) for entry in attempt.supplies(wanted) if (level := attempt.ask(*entry))]

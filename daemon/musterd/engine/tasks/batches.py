@@ -51,7 +51,7 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
 def _assign_team(pool: Pool, task: Task, seats: dict[int, list[str]]) -> Assignment:
     marks, slots = pool.workers.rows["mark"], list(seats)
     marks[slots] = KEPT  # so that the policy does not fire them
-    pool.idle_step(periods=float(not pool.salary_period))
+    pool.idle_step(periods=float(pool.pays_by_task))
     marks[slots] = FREE
     return assign(pool, pool.tickets.issue(task), seats, [])
 
