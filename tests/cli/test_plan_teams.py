@@ -124,6 +124,23 @@ def test_select_shows_test_scores_and_what_the_page_says_of_the_mean():
     )
 
 
+def test_the_guarantee_says_among_whom_it_holds(tmp_path):
+    people = {"welder": ("welding", 1), "painter": ("painting", 100)}
+    workers = lines(tmp_path / "w.jsonl", *({"id": w, "skills": [s]} for w, (s, _) in people.items()))
+    scores = lines(tmp_path / "s.jsonl", *({"worker": w, "score": n} for w, (_, n) in people.items()))
+    select = ["plan", "select", "--workers", workers, "--scores", scores, "--size", 2]
+    among = "workers who have a skill of the task"
+    assert musterd(*select, "--skills", "welding").out.endswith(
+        f"profit 1\nAt least 75.00% of the best team's profit among {among} (Proposition 1)\n"
+    )
+    assert planned(*select, "--skills", "welding")[1]["guarantee"]["among"] == among
+    assert planned(*select, "--exclude", "painter")[1]["guarantee"]["among"] == "workers who are not excluded"
+    assert "among" not in planned(*select)[1]["guarantee"]
+    task = lines(tmp_path / "t.jsonl", {"id": "t", "skills": ["welding"], "optional": ["painting"]})
+    for way_in in ([task], ["--skills", "welding", "--include", "painter"]):
+        assert planned(*select, *way_in)[1]["figures"]["profit"] == 100
+
+
 def test_names_cannot_steer_the_terminal(tmp_path):
     workers = lines(tmp_path / "workers.jsonl", {"id": "\x1b[2J[red]", "skills": ["a"]})
     assert "'\\x1b[2J[red]'" in musterd("plan", "compose", "--workers", workers, "--skills", "a").out

@@ -94,7 +94,8 @@ def _lines(proposal: "Proposal") -> Iterator[str]:
     if (proven := proposal.guarantee) and proven.ratio is None:
         yield f"No guarantee: {proven.why}"
     elif proven:
-        yield f"At least {proven.ratio:.2%} of the best team's profit ({proven.why})"
+        among = f" among {proven.among}" if proven.among else ""
+        yield f"At least {proven.ratio:.2%} of the best team's profit{among} ({proven.why})"
 
 
 def _cell(value: object) -> str:

@@ -20,11 +20,13 @@ class Seat(Struct, omit_defaults=True):
     test_score: float | None = None
 
 
-class Proven(Struct):
+class Proven(Struct, omit_defaults=True):
     """`ratio` is the share of the best team's profit that is sure; null if the paper proves none here."""
 
     ratio: float | None
     why: str
+    among: str | None = None
+    """Whom the best team is made of, where the task rules some workers out."""
 
 
 class Proposal(Struct, omit_defaults=True):

@@ -34,6 +34,9 @@ class Roll:
     def __contains__(self, worker: str) -> bool:
         return worker in self._places
 
+    def __len__(self) -> int:
+        return len(self._workers)
+
     def opening(self, task: Task, cap: int = 0, also: Iterable[str] | None = ()) -> Opening:
         """Open to the skills' holders and to `also`; to everyone if that is None. Raises Impossible."""
         fixed, barred = self._named(task)

@@ -89,10 +89,11 @@ def test_the_objective_is_submodular_with_a_named_leader_or_degrees(cost):
         assert is_submodular(small.value, small.ids)
 
 
-def test_the_modified_sum_is_not_submodular_whatever_an_uncovered_skill_costs():
-    """Each team here covers both skills: c and d are of use only together."""
+def test_the_modified_sum_is_not_supermodular_so_the_objective_is_not_submodular():
+    """Against Lemma 2.4. Each team here covers both skills, so what an uncovered one costs plays no part."""
     skills = {"a": "x", "b": "y", "c": "x", "d": "y"}
     small = case(skills, {("c", "d"): 1.0}, Task("t", ["x", "y"]), cost="modified-sum")
+    assert [small.social(team) for team in ("ab", "abd", "abc", "abcd")] == [100, 100, 100, 2]
     assert not is_submodular(lambda more: small.value(("a", "b", *more)), ["c", "d"])
     assert set(small.solve()[0]) == {"c", "d"}
 

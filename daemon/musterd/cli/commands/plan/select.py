@@ -36,7 +36,7 @@ def command(
     *,
     reading: "Reading",
 ) -> None:
-    """Select the team that past scores say will do best. Without skills, anyone may be chosen.
+    """Select the team that past scores say will do best, among those with one of the skills, if any.
 
     Example: musterd plan select --scores scores.csv --production best-shot --size 3
     """
