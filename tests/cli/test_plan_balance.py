@@ -2,6 +2,8 @@ import json
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 from tests.cli.in_process import musterd
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -36,6 +38,29 @@ def test_weights_and_levels_count_and_what_does_not_is_named(tmp_path):
     plan = json.loads(planned(tmp_path, workers, tasks, "--json").out)
     assert [list(each["team"]) for each in plan["teams"]] == [["senior"], ["junior"], ["junior"], ["junior"]]
     assert plan["notes"] == ["The plan ignores `exclude`."]
+
+
+@pytest.mark.parametrize(
+    ("profile", "asked", "load"),
+    [("additive", 0.6, 4), ("additive", 1, 4), ("multiplicative", 0.75, 4), ("multiplicative", 0.8, 6)],
+)
+def test_levels_add_up_as_the_profile_says(profile, asked, load, tmp_path):
+    workers = [{"id": name, "skills": [], "levels": {"a": 0.5}} for name in "uvw"]
+    tasks = [{"id": n, "skills": [], "levels": {"a": asked}} for n in range(6)]
+    done = planned(tmp_path, workers, tasks, "--set", f"profile={profile}")
+    assert f"Maximum load {load}; no plan does better." in done.out
+    assert "nobody has any of their skills" in planned(tmp_path, workers, tasks).err
+
+
+def test_the_bound_is_said_to_include_optional_skills(tmp_path):
+    workers = [{"id": name, "skills": [skill]} for name, skill in ("va", "wa", "xb")]
+    tasks = [{"id": n, "skills": ["a"], "optional": ["b"]} for n in range(2)]
+    plan = json.loads(planned(tmp_path, workers, tasks, "--json", "--set", "max_team_size=1").out)
+    assert plan["lower_bound"] == 2
+    assert plan["notes"] == [
+        "The plan ignores `max_team_size`.",
+        "Optional skills are staffed too: a plan that leaves them out may go below the bound.",
+    ]
 
 
 def test_an_impossible_request_names_the_skill(tmp_path):

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from musterd.planning import highs
-from musterd.planning.balance.search import places
-from musterd.planning.skills import Bound, Floats, Ints, Lists, Skills, one, pack, size
+from musterd.planning.balance.parts import WHOLE, Parts
+from musterd.planning.skills import Bound, Floats, Ints, Lists, Skills, one, owners, pack, size
 
 _NEW_PER_KIND = 3
 _KINDS_AT_ONCE = 500
@@ -33,15 +33,20 @@ class Shares(NamedTuple):
 class Relaxation:
     """A row for each need of each kind of task, then one for each worker. The first column is the load."""
 
-    def __init__(self, skills: Skills, weights: Floats, who: Ints) -> None:
+    def __init__(self, skills: Skills, parts: Parts, weights: Floats, teams: Lists) -> None:
         kinds: dict[tuple[int, ...], int] = {}
         keys = (tuple(one(skills.of_task, task).tolist()) for task in range(len(weights)))
         self._kind_of = np.array([kinds.setdefault(key, len(kinds)) for key in keys])
-        self._needs = pack(list(kinds))
+        count, self._workers = size(skills.holders), size(skills.of_worker)
+        pooled, heads = _heads(skills, parts)
+        twin = {skill: count + place for place, skill in enumerate(pooled.tolist())}
+        self._needs = pack([[*kind, *(twin[skill] for skill in kind if skill in twin)] for kind in kinds])
+        self._most = 1.0 if twin else np.inf
+        """Nobody can join a team twice. Where all parts are whole, nothing would be gained by it."""
         self._unit = float(weights.mean())
         self._weights = np.bincount(self._kind_of, weights / self._unit)
-        count, self._workers = size(skills.holders), size(skills.of_worker)
-        self._held = _matrix(skills.of_worker, np.ones(len(skills.of_worker.items)), count)
+        held = _matrix(skills.of_worker, parts.of_worker / WHOLE, count)
+        self._held = sparse.hstack([held, heads], format="csr")
         self._holders = self._held.T.tocsr()
         self._columns = np.zeros(0, np.int64)
         """Each as kind * workers + worker."""
@@ -52,7 +57,7 @@ class Relaxation:
         self._solver = highs.new_solver(lower, upper, solver="ipm", run_crossover="off", presolve="off")
         self._ties = np.random.default_rng(0)
         highs.add_columns(self._solver, np.ones(1), np.inf, pack([rows[~is_need].tolist()]), -1.0)
-        tasks, workers = places(skills, who)
+        tasks, workers = owners(teams), teams.items
         self._add(self._kind_of[tasks] * self._workers + workers)
         plan = sparse.csr_array((np.ones(len(tasks)), (tasks, workers)), (len(weights), self._workers))
         self.shares = Shares(plan, float((weights @ plan).max()))
@@ -63,11 +68,12 @@ class Relaxation:
         kinds, workers = np.divmod(new, self._workers)
         needs = len(self._needs.items)
         numbered = _matrix(self._needs, np.arange(1.0, needs + 1), self._held.shape[1])
-        met = numbered[kinds].multiply(self._held[workers]).tocsr()
+        asked, held = numbered[kinds], self._held[workers]
+        met, parts = asked.multiply(held.sign()).tocsr(), asked.sign().multiply(held).tocsr()
         ends = met.indptr[1:]
         rows = Lists(met.indptr + np.arange(len(new) + 1), np.insert(met.data - 1, ends, needs + workers))
-        entries = np.insert(np.ones(met.nnz), ends, self._weights[kinds])
-        highs.add_columns(self._solver, np.zeros(len(new)), np.inf, rows, entries)
+        entries = np.insert(parts.data, ends, self._weights[kinds])
+        highs.add_columns(self._solver, np.zeros(len(new)), self._most, rows, entries)
         return len(new)
 
     def solve(self, floor: float, lift: Callable[[float], float]) -> Bound:
@@ -109,7 +115,11 @@ class Relaxation:
             kind, worker = kinds[earned.row], earned.col
             gain = earned.data - rates[worker] * self._weights[kind]
             worth -= np.bincount(kind, np.maximum(gain, 0.0), len(worth))
-            kind, worker, gain = (column[gain > _TOLERANCE] for column in (kind, worker, gain))
+            favoured = gain > _TOLERANCE
+            if self._most == 1:
+                # A variable that is at its limit keeps a gain, and must not crowd out the new ones.
+                favoured[favoured] = ~np.isin((kind * self._workers + worker)[favoured], self._columns)
+            kind, worker, gain = (column[favoured] for column in (kind, worker, gain))
             order = np.lexsort((self._ties.random(len(gain)), -gain.round(9), kind))
             rank = np.arange(len(order)) - np.searchsorted(kind[order], kind[order])
             best = order[rank < _NEW_PER_KIND]
@@ -117,6 +127,22 @@ class Relaxation:
         return float(np.maximum(worth, 0.0).sum() / max(1.0, rates.sum())) * self._unit, np.concatenate(
             wanted
         )
+
+
+def _heads(skills: Skills, parts: Parts) -> tuple[Ints, sparse.csr_array]:
+    """The skills of which some hold only a part, and by worker their parts of a second need for each.
+
+    Shares would meet a need with 1.1 people who have 0.9 of it. The second need counts heads: a team takes
+    somebody who has the whole, or at least as many of the others as the best of them would have to be.
+    """
+    pooled = np.unique(skills.of_worker.items[parts.of_worker < WHOLE])
+    by_skill, heads = Lists(skills.holders.starts, parts.holders), np.ones(len(parts.holders))
+    for skill in pooled.tolist():
+        own = one(by_skill, skill)
+        fewest = 1 + np.searchsorted(np.sort(own[own < WHOLE])[::-1].cumsum(), WHOLE)
+        one_each = np.where(own < WHOLE, 1 / fewest, 1.0)
+        heads[by_skill.starts[skill] : by_skill.starts[skill + 1]] = one_each
+    return pooled, _matrix(skills.holders, heads, size(skills.of_worker))[pooled].T.tocsr()
 
 
 def _matrix(lists: Lists, values: Floats, columns: int) -> sparse.csr_array:

@@ -1,39 +1,59 @@
 """The randomised rounding of appendix A of "Power in Unity"."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
-from musterd.planning.skills import Ints, Skills, one, size
+from musterd.planning.balance.parts import WHOLE, Parts
+from musterd.planning.skills import Lists, Skills, one, pack, size
 
 _FAILURE = 0.01
 """The paper's delta: the chance that the guarantee fails."""
 
 
 def rounds_for(skills: Skills) -> int:
-    """The paper's R. But for that chance, no load exceeds 2eR times the optimum."""
+    """The paper's R. With whole parts, no load exceeds 2eR times the optimum, but for that chance."""
     largest = max(size(skills.holders) * size(skills.of_task), size(skills.of_worker))
     return math.ceil(math.log(2 * largest / _FAILURE))
 
 
-def draw_teams(skills: Skills, shares: sparse.csr_array, seed: int) -> Ints:
-    """Who meets each need. In each round a worker joins a task with the chance that is their share of it.
+def draw_teams(skills: Skills, parts: Parts, shares: sparse.csr_array, seed: int) -> Lists:
+    """Each task's team. In each round a worker joins a task with the chance that is their share of it.
 
-    A worker joins only for a skill that is still missing, which can only lower the loads. Should a skill
-    be missing after R rounds, the rounds go on for that task.
+    A worker joins only for a need that is still unmet, which can only lower the loads. Should one be unmet
+    after R rounds, its holders join by the size of their shares.
     """
-    random = np.random.default_rng(seed)
-    held = [set(one(skills.of_worker, worker).tolist()) for worker in range(size(skills.of_worker))]
-    who = np.full(len(skills.of_task.items), -1)
-    for task in range(size(skills.of_task)):
+    random, rounds = np.random.default_rng(seed), rounds_for(skills)
+    gives = Lists(skills.of_worker.starts, parts.of_worker)
+    held = [
+        dict(zip(one(skills.of_worker, worker).tolist(), one(gives, worker).tolist(), strict=True))
+        for worker in range(size(gives))
+    ]
+
+    def turns(task: int, missing: dict[int, int]) -> Iterator[int]:
         span = slice(shares.indptr[task], shares.indptr[task + 1])
         order = np.argsort(-shares.data[span], kind="stable")
         workers, chances = shares.indices[span][order], shares.data[span][order]
-        needs = enumerate(one(skills.of_task, task).tolist(), int(skills.of_task.starts[task]))
-        missing = {skill: need for need, skill in needs}
-        while missing:
-            for worker in workers[random.random(len(chances)) < chances].tolist():
-                for skill in missing.keys() & held[worker]:
-                    who[missing.pop(skill)] = worker
-    return who
+        for _ in range(rounds):
+            yield from workers[random.random(len(chances)) < chances].tolist()
+        yield from workers.tolist()
+        # The solver's tolerance may leave a need a trifle short even with all who have a share.
+        for skill in list(missing):
+            yield from one(skills.holders, skill).tolist()
+
+    def drawn(task: int) -> list[int]:
+        missing = dict.fromkeys(one(skills.of_task, task).tolist(), WHOLE)
+        team: dict[int, None] = {}
+        for worker in turns(task, missing):
+            for skill in () if worker in team else missing.keys() & held[worker]:
+                team[worker] = None
+                missing[skill] -= held[worker][skill]
+                if missing[skill] <= 0:
+                    del missing[skill]
+            if not missing:
+                break
+        return list(team)
+
+    return pack([drawn(task) for task in range(size(skills.of_task))])

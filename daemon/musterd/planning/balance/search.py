@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from musterd.planning.balance.parts import WHOLE, Parts
 from musterd.planning.skills import Floats, Ints, Lists, Skills, needs_by_worker, owners, size
 from musterd_state.kernels import kernel
 
@@ -15,63 +16,81 @@ _HEAD = 1e-4
 
 
 class _Search(NamedTuple):
-    """`who` is by need, and -1 where the task has no team yet. The arrays after `costs` are scratch."""
+    """The arrays after `costs` are scratch."""
 
     weights: Floats
-    who: Ints
     loads: Floats
     costs: Floats
     gains: Ints  # by worker; 0 between tasks
     candidates: Ints
-    times: Ints  # by skill: how many members have it; -1 where the task does not need it
-    old: Ints
     new: Ints
+    met: Ints  # by skill: the sum of the members' parts; -1 where the task does not need it
 
 
-def improve(skills: Skills, weights: Floats, who: Ints, floor: float) -> Ints:
-    """The plan with the lowest maximum load on the way from `who`. No plan is known to beat `floor`."""
-    workers, count = size(skills.of_worker), size(skills.holders)
-    (gains, candidates), (times, old, new) = np.zeros((2, workers), np.int64), np.full((3, count), -1)
-    loads = loads_of(skills, weights, who)
-    search = _Search(weights, who.copy(), loads, np.zeros(workers), gains, candidates, times, old, new)
+def improve(skills: Skills, parts: Parts, weights: Floats, teams: Lists, floor: float) -> Lists:
+    """The plan with the lowest maximum load on the way from `teams`, which may all be empty.
+
+    No plan is known to beat `floor`.
+    """
+    workers, loads = size(skills.of_worker), loads_of(skills, weights, teams)
+    gains, candidates, new = np.zeros((3, workers), np.int64)
+    met = np.full(size(skills.holders), -1)
+    search = _Search(weights, loads, np.zeros(workers), gains, candidates, new, met)
     passes = int(np.clip(_WORK / needs_by_worker(skills).sum(), _LEAST_PASSES, _MOST_PASSES))
-    best, lowest = who, loads.max() if (who >= 0).all() else math.inf
+    best, lowest = teams, loads.max() if len(teams.items) else math.inf
     # Gentle at first, so that load moves along chains of workers; at the end only the very top counts.
     for steepness in np.geomspace(4 / max(floor, weights.max()), 3 / weights.mean(), passes):
-        _sweep(skills, search, float(steepness), max(floor, float(loads.max())))
+        teams = _pass(skills, parts, search, teams, float(steepness), max(floor, float(loads.max())))
         if loads.max() <= lowest:
-            best, lowest = search.who.copy(), loads.max()
+            best, lowest = teams, loads.max()
     return best
 
 
-def loads_of(skills: Skills, weights: Floats, who: Ints) -> Floats:
-    tasks, workers = places(skills, who)
-    return np.bincount(workers, weights[tasks], size(skills.of_worker)).astype(np.float64)
+def loads_of(skills: Skills, weights: Floats, teams: Lists) -> Floats:
+    return np.bincount(teams.items, weights[owners(teams)], size(skills.of_worker)).astype(np.float64)
 
 
-def places(skills: Skills, who: Ints) -> tuple[Ints, Ints]:
-    """Each place on a team once, as tasks and workers."""
-    count = size(skills.of_worker)
-    return np.divmod(np.unique((owners(skills.of_task) * count + who)[who >= 0]), count)
+def _pass(skills: Skills, parts: Parts, search: _Search, old: Lists, steepness: float, top: float) -> Lists:
+    """A kernel cannot allocate, so it is given more room whenever the new teams might not fit."""
+    made, done = Lists(np.zeros_like(old.starts), np.zeros(0, np.int64)), 0
+    while done < size(old):
+        more = np.zeros(max(len(made.items), len(old.items)) + 2 * len(search.loads), np.int64)
+        made = Lists(made.starts, np.concatenate([made.items, more]))
+        done = _sweep(skills, parts, search, old, made, done, steepness, top)
+    return Lists(made.starts, made.items[: made.starts[-1]])
 
 
 @kernel
-def _sweep(skills: Skills, search: _Search, steepness: float, top: float) -> None:
+def _sweep(
+    skills: Skills,
+    parts: Parts,
+    search: _Search,
+    old: Lists,
+    made: Lists,
+    done: int,
+    steepness: float,
+    top: float,
+) -> int:
+    """Goes on after the first `done` tasks. Returns how many have their team in `made`."""
     for worker in range(len(search.loads)):
         _shift(search, worker, 0.0, steepness, top)
-    for task in range(len(search.weights)):
-        first, last = skills.of_task.starts[task], skills.of_task.starts[task + 1]
-        needed, who = skills.of_task.items[first:last], search.who[first:last]
-        team = _distinct(who, search.old)
-        for member in search.old[:team]:
+    for task in range(done, len(search.weights)):
+        first = made.starts[task]
+        if first + len(search.loads) > len(made.items):
+            return task
+        needed = skills.of_task.items[skills.of_task.starts[task] : skills.of_task.starts[task + 1]]
+        team = old.items[old.starts[task] : old.starts[task + 1]]
+        for member in team:
             _shift(search, member, -search.weights[task], steepness, top)
-        chosen = _prune(skills.of_worker, search, _greedy(skills, search, needed))
-        if team == 0 or _cost(search, search.new[:chosen]) < _cost(search, search.old[:team]):
-            _hand_out(skills.of_worker, search, search.new[:chosen], needed, who)
+        chosen = _prune(skills.of_worker, parts.of_worker, search, _greedy(skills, parts, search, needed))
+        is_new = len(team) == 0 or _cost(search, search.new[:chosen]) < _cost(search, team)
         for skill in needed:
-            search.times[skill] = -1
-        for member in search.old[: _distinct(who, search.old)]:
-            _shift(search, member, search.weights[task], steepness, top)
+            search.met[skill] = -1
+        made.starts[task + 1] = first + (chosen if is_new else len(team))
+        for at in range(made.starts[task + 1] - first):
+            made.items[first + at] = search.new[chosen - 1 - at] if is_new else team[at]
+            _shift(search, made.items[first + at], search.weights[task], steepness, top)
+    return len(search.weights)
 
 
 @kernel
@@ -89,72 +108,54 @@ def _cost(search: _Search, team: Ints) -> float:
 
 
 @kernel
-def _distinct(who: Ints, team: Ints) -> int:
-    count = 0
-    for worker in who:
-        new = worker >= 0
-        for member in team[:count]:
-            new &= member != worker
-        if new:
-            team[count] = worker
-            count += 1
-    return count
-
-
-@kernel
-def _greedy(skills: Skills, search: _Search, needed: Ints) -> int:
-    """Puts a cover in `new`, and counts its skills in `times`. Returns its size."""
+def _greedy(skills: Skills, parts: Parts, search: _Search, needed: Ints) -> int:
+    """Puts a cover in `new`, and sums its parts in `met`. Returns its size."""
     holders, held, gains = skills.holders, skills.of_worker, search.gains
     found = chosen = 0
     for skill in needed:
-        search.times[skill] = 0
-        for worker in holders.items[holders.starts[skill] : holders.starts[skill + 1]]:
-            if gains[worker] == 0:
-                search.candidates[found] = worker
+        search.met[skill] = 0
+        for at in range(holders.starts[skill], holders.starts[skill + 1]):
+            if gains[holders.items[at]] == 0:
+                search.candidates[found] = holders.items[at]
                 found += 1
-            gains[worker] += 1
+            gains[holders.items[at]] += parts.holders[at]
     missing = len(needed)
     while missing:
         best = search.candidates[0]
         for worker in search.candidates[:found]:
             if search.costs[worker] * gains[best] < search.costs[best] * gains[worker]:
                 best = worker
-        search.new[chosen] = best
+        search.new[chosen], gains[best] = best, 0
         chosen += 1
-        for skill in held.items[held.starts[best] : held.starts[best + 1]]:
-            if search.times[skill] == 0:
-                missing -= 1
-                for worker in holders.items[holders.starts[skill] : holders.starts[skill + 1]]:
-                    gains[worker] -= 1
-            search.times[skill] += search.times[skill] >= 0
+        for own in range(held.starts[best], held.starts[best + 1]):
+            skill = held.items[own]
+            if search.met[skill] < 0:
+                continue
+            before = WHOLE - search.met[skill]
+            after = max(before - parts.of_worker[own], 0)
+            search.met[skill] += parts.of_worker[own]
+            if before > 0:
+                missing -= after == 0
+                for at in range(holders.starts[skill], holders.starts[skill + 1]):
+                    lost = min(parts.holders[at], before) - min(parts.holders[at], after)
+                    gains[holders.items[at]] = max(gains[holders.items[at]] - lost, 0)
     return chosen
 
 
 @kernel
-def _prune(held: Lists, search: _Search, chosen: int) -> int:
+def _prune(held: Lists, parts: Ints, search: _Search, chosen: int) -> int:
     """Drops the dearest redundant member of `new` until there is none."""
     while True:
         dearest = -1
         for at in range(chosen):
             member, spare = search.new[at], True
-            for skill in held.items[held.starts[member] : held.starts[member + 1]]:
-                spare &= search.times[skill] != 1
+            for own in range(held.starts[member], held.starts[member + 1]):
+                spare &= not 0 <= search.met[held.items[own]] < WHOLE + parts[own]
             if spare and (dearest < 0 or search.costs[member] > search.costs[search.new[dearest]]):
                 dearest = at
         if dearest < 0:
             return chosen
         member, chosen = search.new[dearest], chosen - 1
         search.new[dearest] = search.new[chosen]
-        for skill in held.items[held.starts[member] : held.starts[member + 1]]:
-            search.times[skill] -= search.times[skill] > 0
-
-
-@kernel
-def _hand_out(held: Lists, search: _Search, team: Ints, needed: Ints, who: Ints) -> None:
-    """Uses `times` up."""
-    for member in team:
-        for skill in held.items[held.starts[member] : held.starts[member + 1]]:
-            if search.times[skill] >= 0:
-                search.times[skill] = member
-    for need in range(len(needed)):
-        who[need] = search.times[needed[need]]
+        for own in range(held.starts[member], held.starts[member + 1]):
+            search.met[held.items[own]] -= parts[own] * (search.met[held.items[own]] >= 0)

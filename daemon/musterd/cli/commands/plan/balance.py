@@ -18,20 +18,24 @@ def command(
         Literal["best", "rounding"],
         typer.Option(help="The LP's randomised rounding followed by local search, or the rounding alone."),
     ] = "best",
-    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Seeds the rounding.")] = 0,
     as_json: proposals.Json = False,
+    seed: options.Seed = None,
+    config: options.Config = None,
+    pairs: options.Set = None,
     *,
     reading: "Reading",
 ) -> None:
     """Staff all the tasks at once, so that the busiest worker has as little to do as can be.
 
-    Example: musterd plan balance tasks.jsonl --workers workers.csv
+    Example: musterd plan balance tasks.jsonl --workers workers.csv --set profile=additive
     """
     from musterd.cli import tables
     from musterd.cli.workforce import one_workforce
     from musterd.files import read_all, read_workforce
+    from musterd_schemas.config import load_settings
     from musterd_schemas.events import Task
 
+    settings = load_settings(config, {"seed": seed}, pairs).pool
     events = read_workforce(workers, None, None, reading) + read_all(tasks, "task", reading)
     people, wanted = one_workforce(events), [event for event in events if isinstance(event, Task)]
     if not wanted:
@@ -39,7 +43,7 @@ def command(
 
     from musterd.planning.balance.answer import answer
 
-    plan = answer(people, wanted, seed, polish=method == "best")
+    plan = answer(people, wanted, settings, polish=method == "best")
     if as_json:
         tables.print_json(plan)
         return
