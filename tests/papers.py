@@ -58,7 +58,7 @@ class Market:
             max(3 * c, c + s) if self.salaried else c for c, s in zip(self.hiring, self.salary, strict=True)
         ]
         self.until = dict.fromkeys(range(self.n), math.inf) if staffing == "everyone" else {}
-        self.x, self.paid, self.drawn, self.load = [0.0] * self.n, [0.0] * self.n, set(), [0] * self.n
+        self.x, self.paid, self.load = [0.0] * self.n, [0.0] * self.n, [0] * self.n
         self.step = self.peak = 0
 
     def staff(self, task):
@@ -70,7 +70,6 @@ class Market:
         for worker in fired:
             del self.until[worker]
             self.x[worker] = self.paid[worker] = 0.0
-            self.drawn.discard(worker)
         lacking = [skill for skill in need if not any(w in self.until for w in self.holders[skill])]
         hired, outsourced = self.policy(lacking) if lacking else ([], [])
         for worker in hired:
@@ -130,9 +129,9 @@ class Market:
         for worker in candidates:
             # One number stands for rho draws: it is below the chance that at least one of them succeeds.
             first, second = divmod(splitmix(splitmix(self.key, self.step), worker), 2**32)
+            options = []
             if first / 2**32 < 1 - (1 - min(self.x[worker] - before[worker], 1)) ** rho:
-                self.drawn.add(worker)
-            options = [(self.price[worker], 1)] if worker in self.drawn else []
+                options.append((self.price[worker], 1))
             if second / 2**32 < 1 - (1 - min(f[worker], 1)) ** rho:
                 options.append((self.fee[worker], 0))
             if options:
@@ -144,7 +143,7 @@ class Market:
                 min((w for w in candidates if self.skills[w] & left), key=lambda w: (self.price[w], w))
             )
             left -= self.skills[hired[-1]]
-        cover = prune(set(lacking), offers, cover)
+        cover = prune(set(lacking).difference(*(self.skills[worker] for worker in hired)), offers, cover)
         return hired + [w for w in cover if offers[w][2]], [w for w in cover if not offers[w][2]]
 
     def grown(self, fraction, price):

@@ -18,9 +18,6 @@ from musterd.staffing.rosters import REAL, Rosters, hire, need_beyond_staff, out
 from musterd_state.kernels import hot_kernel, inner_kernel
 from musterd_state.ragged import Lists
 
-_DRAWN = 1
-"""The note that a worker has been drawn for hiring. Being lazy, the hire waits until a cover wants it."""
-
 _TO_OUTSOURCE, _TO_HIRE = 0.0, 1.0  # an offer's `tie`
 
 
@@ -61,7 +58,7 @@ def take_step(
     for skill in range(job.found.sizes[0].skills):
         if problem.need[skill >> 6] >> (skill & 63) & 1:
             raise_fractions(job, holders, rosters.notes, fractions, job.tasks.start[task] + skill, salaried)
-    _offer_the_drawn(job, rosters, fractions, task, salaried)
+    _offer_the_drawn(job, fractions, task, salaried)
     greedy(problem)
     missed = 0
     for word in range(problem.sizes[0].words):
@@ -75,6 +72,7 @@ def take_step(
         why = (NOBODY_DRAWN, rosters.notes[slot, FRACTION], 0.0)
         hire(plan, rosters, worker, (task, slot, lane), term_of(worker, salaried), why)
         strike(problem.left, job.found, slot)
+        _relieve_chosen(job, slot)
     prune(problem)
     for chosen in problem.chosen[: problem.sizes[0].chosen]:
         slot = problem.offers[chosen].worker
@@ -87,7 +85,22 @@ def take_step(
 
 
 @inner_kernel
-def _offer_the_drawn(job: Job, rosters: Rosters, fractions: Fractions, task: int, salaried: bool) -> None:
+def _relieve_chosen(job: Job, slot: int) -> None:
+    """A new member takes over their skills from those who were chosen. Whoever has none left is dropped."""
+    problem, kept = job.problem, 0
+    for chosen in problem.chosen[: problem.sizes[0].chosen]:
+        left = 0
+        for word in range(problem.sizes[0].words):
+            problem.masks[word, chosen] &= ~job.found.masks[word, slot]
+            left |= problem.masks[word, chosen]
+        problem.chosen[kept] = chosen
+        kept += left != 0
+    problem.sizes[0].chosen = kept
+
+
+@inner_kernel
+def _offer_the_drawn(job: Job, fractions: Fractions, task: int, salaried: bool) -> None:
+    """A draw counts for this task alone."""
     step = job.terms.step + task
     key, rounds = mix(job.terms.key, step), _rounds(job.terms, step, salaried)
     for listed in job.found.slots[: job.found.sizes[0].count]:
@@ -95,13 +108,11 @@ def _offer_the_drawn(job: Job, rosters: Rosters, fractions: Fractions, task: int
         worker, price, kind = job.pool.workers[slot], math.inf, _TO_HIRE
         if fractions.outsourced[slot] or fractions.gained[slot]:
             for_hiring, for_outsourcing = two_shares(mix(key, listed))
-            if _is_hit(for_hiring, fractions.gained[slot], rounds):
-                rosters.notes[slot, _DRAWN] = 1.0
             if _is_hit(for_outsourcing, fractions.outsourced[slot], rounds):
                 price, kind = worker.outsourcing_fee, _TO_OUTSOURCE
+            if _is_hit(for_hiring, fractions.gained[slot], rounds) and full_price(worker, salaried) < price:
+                price, kind = full_price(worker, salaried), _TO_HIRE
             fractions.gained[slot] = fractions.outsourced[slot] = 0.0
-        if rosters.notes[slot, _DRAWN] and full_price(worker, salaried) < price:
-            price, kind = full_price(worker, salaried), _TO_HIRE
         if price < math.inf and can_take(worker, job.terms.weight):
             offer(job.problem, job.found, listed, price, kind)
 
