@@ -21,6 +21,8 @@ from musterd_state.links import Links
 
 COMPATIBILITIES = ["none", "connected", "diameter"]
 SEEDS = range(90)
+REASONED = [*range(12), 68, 91, 202]
+"""In the last three, some method overlooks a team."""
 
 
 def linked(*edges):
@@ -240,6 +242,25 @@ def test_a_project_is_called_impossible_exactly_when_it_is(compatibility):
         case = Case(seed, compatibility)
         for project, obstacle in group(case.problem(), 0).obstacles.items():
             assert (obstacle.code == "outbid") == bool(case.minimal[project])
+
+
+@pytest.mark.parametrize("method", ["random", "greedy", "greedy+", "approx-tg", "best"])
+def test_each_reason_for_a_project_without_a_team_is_true(method):
+    for seed in REASONED:
+        case = Case(seed, COMPATIBILITIES[seed % 3], net_of_fees=seed % 4 > 1, method=method)
+        found = group(case.problem(), seed)
+        loads = Counter(member for _, members in found.teams for member in members)
+        for project, obstacle in found.obstacles.items():
+            paying = [team for team in case.minimal[project] if case.profit(project, team) > 0]
+            left = [team for team in paying if all(loads[m] < case.people[m].limit for m in team)]
+            if obstacle.code == "steps":
+                assert left
+            elif obstacle.code == "outbid":
+                assert paying
+                assert not left
+            else:
+                assert not paying
+                assert bool(case.minimal[project]) == (obstacle.code == "unprofitable")
 
 
 def test_a_batch_that_could_have_too_many_teams_is_refused():

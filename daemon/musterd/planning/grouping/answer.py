@@ -23,7 +23,7 @@ _WHY: dict[Code, str] = {
     "size_cap": "no team with the skills is within max_team_size",
     "unprofitable": "no team would make a profit",
     "outbid": "other projects took the people{with_skills}",
-    "steps": "no team was found within grouping.steps",
+    "steps": "no team was found within grouping.steps by this grouping.method",
 }
 
 

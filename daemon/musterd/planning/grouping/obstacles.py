@@ -32,6 +32,11 @@ class Obstacles:
         self.problem, self.cut_short, self.steps = problem, cut_short, steps
         self.heads = [1.0 if limit else inf for limit in problem.limits]
         self.fees = [float(person.fee) if person.limit else inf for person in problem.people]
+        self.left = [
+            float(fee) if room else inf for fee, room in zip(problem.charges, left.people, strict=True)
+        ]
+        # Its own, so that the search among those who are left cannot starve the other verdicts.
+        self.steps_for_left = Steps(steps.left // 10)
         holders = problem.holders.items()
         self.available = {key for key, people in holders if any(problem.limits[p] for p in people)}
         self.spare = {key for key, people in holders if any(left.people[p] for p in people)}
@@ -60,8 +65,16 @@ class Obstacles:
         net = problem.settings.net_of_fees and steps
         if not profit or (net and cheapest_team(problem, project, self.fees, profit, steps).floor >= profit):
             return Obstacle("unprofitable", [])
-        taken = [key for key in keys if key not in self.spare]
-        return Obstacle("steps" if (self.cut_short or not possible) and not taken else "outbid", taken)
+        if taken := [key for key in keys if key not in self.spare]:
+            return Obstacle("outbid", taken)
+        return Obstacle("steps" if self.cut_short or not possible or self._missed(project) else "outbid", [])
+
+    def _missed(self, project: int) -> bool:
+        """Whether those who are left could make a profit: a method may overlook such a team."""
+        problem, steps = self.problem, self.steps_for_left
+        return bool(
+            steps and cheapest_team(problem, project, self.left, problem.profits[project], steps).members
+        )
 
     def _apart(self, project: int) -> list[str]:
         """The skills lacking in the connected group of people that has the most."""
