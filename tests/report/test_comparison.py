@@ -1,5 +1,7 @@
 """The bounds of a comparison hold whatever the stream uses, and say what they ignore."""
 
+import itertools
+from collections import Counter
 from datetime import UTC, datetime, timedelta
 from random import Random
 from types import SimpleNamespace
@@ -16,6 +18,7 @@ from musterd_schemas import events as kinds
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.grouping import Batch, Project
 from musterd_schemas.settings import PoolSettings
+from tests.report.small_desks import desk
 
 START = datetime(2026, 1, 5, tzinfo=UTC)
 POLICIES = ["adaptive", "tfo", "always-hire", "always-outsource"]
@@ -56,7 +59,7 @@ def each(events, **fields):
 
 CHEAP = Worker(id="w0", skills=list("abcdez"), outsourcing_fee=1, hiring_fee=2, salary=0.1)
 FEATURES = {
-    "capacities": lambda w, t: (
+    "when tasks that may wait are done, and so who is free for them": lambda w, t: (
         each(w, capacity=1) + [replace(x, duration=200, priority=n % 3) for n, x in enumerate(t)]
     ),
     "skill levels": lambda w, t: (
@@ -71,8 +74,13 @@ FEATURES = {
         w + every_other(t, lambda n, x: kinds.TaskDeclined(id=x.id, worker=f"w{n % 7}"))
     ),
     "operators' hires, fires and pins": lambda w, t: w + midway(t, kinds.Hire(id="w2"), kinds.Pin(id="w2")),
-    "the fee to rehire an existing employee": lambda w, t: each(w, on_staff=True, salary=0) + t,
-    "salaries by time": lambda w, t: w + midway(t, kinds.Configure(settings={"salary_period": "1d"})),
+    "that a worker with room for several tasks is hired whole": lambda w, t: (
+        each(w, capacity=9) + each(t, duration=100)
+    ),
+    "that staff without a capacity stay until their tasks end": lambda w, t: w + each(t, duration=100),
+    "salaries, as their period changes or the clock is set back": lambda w, t: (
+        w + midway(t, kinds.Configure(settings={"salary_period": "1d"}))
+    ),
     "the premium for fairness": lambda w, t: [kinds.Configure(settings={"fairness_percent": 50}), *w, *t],
     "the constraints on batches": lambda w, t: (
         w + midway(t, Batch(id="b", tasks=[Project(id="p", skills=["a", "b"], profit=9)]))
@@ -88,7 +96,7 @@ def test_a_bound_that_ignores_a_constraint_says_so_and_still_holds(feature):
         ).summary
         assert feature in summary.bounds_ignore
         assert any(feature in note for note in summary.notes)
-        assert 0 <= summary.lower_bound <= min(result.cost for result in summary.policies.values())
+        assert 0 <= summary.lower_bound <= min(result.cost for result in summary.results().values())
         assert 0 < summary.load_bound <= min(result.load.max for result in summary.rules.values())
 
 
@@ -114,7 +122,7 @@ def test_pools_add_up_in_cost_and_the_busiest_sets_the_load():
     assert (both.pools, both.workers, both.tasks, both.bounds_ignore) == (2, 14, 90, [])
 
 
-def test_tasks_that_waited_count_in_the_order_in_which_they_were_done():
+def test_tasks_that_may_wait_may_be_done_in_any_order():
     """Done in two runs, each worker is hired once. In the order of arrival they would take turns."""
     workers = [Worker(id=s, skills=[s], outsourcing_fee=100, hiring_fee=1, salary=10) for s in "ab"]
     tasks = [Task(id=f"t{n}", skills=["ab"[n % 2]]) for n in range(20)]
@@ -123,18 +131,18 @@ def test_tasks_that_waited_count_in_the_order_in_which_they_were_done():
     assert summary.lower_bound == pytest.approx(2 * 1 + 20 * 10, rel=1e-3)
 
 
-def test_the_bound_is_on_the_skills_that_all_runs_covered_in_one_order():
+def test_the_bound_is_on_the_skills_that_all_runs_covered():
     def run(order, skills, revised=""):
         return SimpleNamespace(
             served={task: Served((), (), tuple(skills), task in revised) for task in order}
         )
 
-    work = CommonWork(ordered=True)
+    work = CommonWork()
     work.meet(run("abcdef", "xy"))
     work.meet(run("abcdef", "yx"))
     assert not work.trimmed
     work.meet(run("bcdaef", "yz", revised="e"))
-    assert work.tasks == dict.fromkeys("bcdf", ("y",))
+    assert work.tasks == dict.fromkeys("abcdf", ("y",))
     assert work.trimmed
 
 
@@ -156,3 +164,49 @@ def test_the_statistics_are_those_of_table_4():
     assert summary.rules["size"].load == Loads(mean=1.1, p90=1, top_tenth=10, max=10)
     assert (summary.load_bound, summary.lower_bound) == (10, 0)
     assert summary.policies["always-outsource"].over_bound is None
+
+
+def calls(*minutes, **fields):
+    return [
+        Task(id=f"t{n}", skills=["a"], time=START + timedelta(minutes=minute), **fields)
+        for n, minute in enumerate(minutes)
+    ]
+
+
+def waits(*events):
+    agent = Worker(id="agent", skills=["a"], outsourcing_fee=5, capacity=1)
+    summary = compare([agent, *events], PoolSettings(), ["always-outsource"], ["size"], bounds=False).summary
+    result = summary.policies["always-outsource"]
+    return result.mean_wait, result.p90_wait, result.still_waiting
+
+
+def test_a_task_that_did_not_wait_counts_as_zero():
+    assert waits(*calls(0, 1, 2, *range(100, 800, 100), duration="10m")) == ((9 + 18) * 60 / 10, 9 * 60, 0)
+
+
+def test_tasks_that_still_wait_at_the_end_count_with_their_wait_so_far():
+    assert waits(*calls(0, 1, 2, duration="1h"), kinds.Tick(time=START + timedelta(minutes=6))) == (
+        180,
+        300,
+        2,
+    )
+    # Without a duration the clock is not in use, and records carry no time.
+    assert waits(*calls(0, 1, 4)) == (60, 180, 2)
+
+
+def test_a_wait_that_ends_at_a_deadline_counts():
+    assert waits(*calls(0, 1, 90, duration="1h", deadline=START + timedelta(minutes=4))) == (60, 180, 0)
+
+
+def test_waits_are_unknown_in_a_stream_without_times():
+    assert waits(*each(calls(0, 1), time=None), kinds.TaskDone(id="t0")) == (None, None, 0)
+
+
+def test_progress_moves_in_small_steps_through_every_stage():
+    heard = []
+    events = desk(0, tasks=60)
+    compare(events, PoolSettings(), ["always-hire"], ["size"], progress=lambda *told: heard.append(told))
+    done = [share for _, share in heard]
+    assert all(0 <= before <= after + 1e-9 <= 1 for before, after in itertools.pairwise(done))
+    steps = Counter(doing for doing, _ in set(heard))
+    assert min(steps[doing] for doing in ("policy always-hire", "best fixed roster", "bound on cost")) > 50

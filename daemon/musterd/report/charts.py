@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from musterd.report.comparison import Comparison
-from musterd.report.tables import money
+from musterd.report.comparison import FIXED, Comparison
+from musterd.report.tables import label, least_cost, money
 
 # The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
 _BLUE, _ORANGE, _GREEN, _RED, _PINK, _SKY, _GREY = (
@@ -21,6 +21,7 @@ _POLICIES = {
     "lumpsum-heuristic": _SKY,
     "always-hire": _GREY,
     "always-outsource": _GREEN,
+    FIXED: _INK,
 }
 _RULES = (_BLUE, _RED, _GREEN, _ORANGE, _PINK, _SKY, _GREY)
 _VIEW = 6
@@ -30,16 +31,20 @@ _VIEW = 6
 def cumulative_cost(comparison: Comparison) -> Figure:
     figure, axes = _chart("tasks", "cost so far")
     summary = comparison.summary
-    costs = {name: result.cost for name, result in summary.policies.items()}
-    least = min(costs.values())
-    top = 1.06 * max(cost for cost in costs.values() if cost <= _VIEW * least or not least)
+    costs = {name: result.cost for name, result in summary.results().items()}
+    least = least_cost(summary)
+    # A policy that is cheap for leaving work undone does not set the scale.
+    best = min(cost for name, cost in costs.items() if label(name, summary) == name)
+    top = 1.06 * max(cost for cost in costs.values() if cost <= _VIEW * best or not best)
     for name in sorted(costs, key=lambda name: -costs[name]):
         tasks, cost, _ = zip(*comparison.curves[name], strict=True)
-        label = f"{name}: {money(costs[name], least)}" + " (off the chart)" * (costs[name] > top)
-        axes.plot(tasks, cost, color=_POLICIES[name], label=label, linewidth=_width(name))
+        words = f"{label(name, summary)}: {money(costs[name], least)}" + " (off the chart)" * (
+            costs[name] > top
+        )
+        axes.plot(tasks, cost, color=_POLICIES[name], label=words, linewidth=_width(name))
     if summary.lower_bound is not None:
-        label = f"lower bound on the total: {money(summary.lower_bound, least)}"
-        axes.axhline(summary.lower_bound, color=_INK, linestyle="--", linewidth=1, label=label)
+        words = f"lower bound on the total: {money(summary.lower_bound, least)}"
+        axes.axhline(summary.lower_bound, color=_INK, linestyle="--", linewidth=1, label=words)
     axes.set(xlim=(0, max(summary.tasks, 1)), ylim=(0, top or 1))
     axes.yaxis.set_major_formatter(EngFormatter(sep="") if top > 10_000 else StrMethodFormatter("{x:,.10g}"))
     return _with_legend(figure)
@@ -47,8 +52,11 @@ def cumulative_cost(comparison: Comparison) -> Figure:
 
 def cost_by_kind(comparison: Comparison) -> Figure:
     figure, axes = _chart("share of the policy's cost", "", height=1.2 + 0.32 * len(comparison.curves))
-    results = sorted(comparison.summary.policies.items(), key=lambda named: -named[1].cost)
-    labels = [f"{name}: {money(result.cost, results[-1][1].cost)}" for name, result in results]
+    summary = comparison.summary
+    results = sorted(summary.results().items(), key=lambda named: -named[1].cost)
+    labels = [
+        f"{label(name, summary)}: {money(result.cost, least_cost(summary))}" for name, result in results
+    ]
     left = np.zeros(len(results))
     for kind, colour in (("hiring", _ORANGE), ("salary", _SKY), ("outsourcing", _GREEN)):
         shares = np.array([getattr(result, kind) / (result.cost or 1) for _, result in results])

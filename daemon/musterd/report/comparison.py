@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from musterd.engine import Engine
+from musterd.planning.history import histories
 from musterd.planning.skills import Floats
 from musterd.report.bounds import CommonWork, Stream
 from musterd.report.loads import Loads, TeamSizes, load_statistics, loads_by_worker, team_sizes
+from musterd.report.rosters import FixedRoster, best_fixed_roster
 from musterd.report.runs import Point, Run
 from musterd_schemas.events import Configure, Event
 from musterd_schemas.outputs import Refusal
@@ -28,14 +30,21 @@ POLICIES: tuple[Staffing, ...] = (
     "always-outsource",
 )
 RULES: tuple[TeamRule, ...] = ("expload", "size", "maxload", "sumload")
+FIXED = "best fixed roster"
 _SKILLS_SHOWN = 20
+_ROSTER_STAGES, _BOUND_STAGES = 10, 3
+"""How long each takes, beside one run."""
 
 Progress = Callable[[str, float], object]
 """Hears what is being done, and the share of the whole that is finished."""
 
 
 class PolicyResult(Struct):
-    """`staff` is the roster's size at the end. `teams` counts the tasks that ended with one."""
+    """`staff` is the roster's size at the end. `teams` counts the tasks that ended with one.
+
+    `undone` counts the skills that tasks ended without or still wait for. Waits are in seconds, and null if
+    tasks waited in a stream without times. `waiting_cost` is not part of `cost`.
+    """
 
     cost: float
     over_bound: float | None
@@ -46,6 +55,19 @@ class PolicyResult(Struct):
     fires: int
     staff: int
     teams: int
+    undone: int
+    mean_wait: float | None
+    p90_wait: float | None
+    still_waiting: int
+    waiting_cost: float
+
+
+class RosterResult(PolicyResult):
+    """`roster` has all pools' staff. `fired` are the existing staff who are let go at the start, by pool."""
+
+    roster: list[str]
+    by_pool: dict[str, list[str]]
+    fired: dict[str, list[str]]
 
 
 class RuleResult(Struct):
@@ -54,10 +76,11 @@ class RuleResult(Struct):
 
 
 class Summary(Struct, kw_only=True):
-    """What `musterd compare --json` prints. A bound is null where it was not asked for."""
+    """What `musterd compare --json` prints. The bounds and the roster are null unless asked for."""
 
     lower_bound: float | None = None
     policies: dict[str, PolicyResult] = {}
+    best_fixed_roster: RosterResult | None = None
     load_bound: float | None = None
     rules: dict[str, RuleResult] = {}
     uncovered: dict[str, int] = {}
@@ -66,6 +89,10 @@ class Summary(Struct, kw_only=True):
     tasks: int = 0
     workers: int = 0
     pools: int = 0
+
+    def results(self) -> dict[str, PolicyResult]:
+        """The policies, and the best fixed roster if there is one."""
+        return self.policies | ({FIXED: self.best_fixed_roster} if self.best_fixed_roster else {})
 
 
 class Comparison(NamedTuple):
@@ -88,14 +115,15 @@ def compare(
     """Policies run with the settings' team rule, and rules with everyone on staff."""
     found = Comparison(summary := Summary(), {}, {}, [])
     events = _without_choices(events, summary)
-    stages = iter(range(total := len(policies) + len(rules) + 2 * bounds))
+    total, done = len(policies) + len(rules) + bounds * (_ROSTER_STAGES + _BOUND_STAGES + 1), 0
 
-    def stage(doing: str) -> Callable[[float], object]:
-        done = next(stages)
-        progress(doing, done / total)
-        return lambda part: progress(doing, (done + part) / total)
+    def stage(doing: str, length: int = 1) -> Callable[[float], object]:
+        nonlocal done
+        start, done = done, done + length
+        progress(doing, start / total)
+        return lambda part: progress(doing, (start + length * part) / total)
 
-    paid, carried = CommonWork(ordered=True), CommonWork(ordered=False)
+    paid, carried, last_staff = CommonWork(), CommonWork(), []
     for policy in policies:
         told = stage(f"policy {policy}")
         run = Run(Engine(replace(settings, staffing=policy)), events, told)
@@ -105,20 +133,51 @@ def compare(
             found.refusals.extend(run.refusals)
         summary.policies[policy], found.curves[policy] = _policy_result(run), run.curve
         paid.meet(run)
-    refused = {refusal.index for refusal in found.refusals}
-    stream = Stream([event for place, event in enumerate(events) if place not in refused], settings)
-    summary.workers = sum(map(len, stream.workers.values()))
+        last_staff.append(run.staff)
+    pools = histories(events, settings, found.refusals)
+    stream, summary.workers = Stream(pools), sum(len(history.people) for history in pools.values())
     for rule in rules:
         told = stage(f"team rule {rule}")
         run = Run(Engine(replace(settings, staffing="everyone", team=rule)), events, told)
         found.loads[rule] = loads_by_worker(run, summary.workers, stream.weight)
         summary.rules[rule] = RuleResult(team_sizes(run), load_statistics(found.loads[rule]))
         carried.meet(run)
-    if len({result.teams for result in summary.policies.values()}) > 1:
-        summary.notes.append("The policies staffed different numbers of tasks: read costs beside `teams`.")
     if bounds:
+        fixed = best_fixed_roster(events, pools, settings, last_staff, stage(FIXED, _ROSTER_STAGES))
+        _add_roster(found, fixed)
+        paid.meet(fixed.run)
         _add_bounds(summary, stream, paid, carried, stage)
+    _note_differences(summary)
     return found
+
+
+def _note_differences(summary: Summary) -> None:
+    results = summary.results().values()
+    if len({result.undone for result in results}) > 1:
+        summary.notes.insert(
+            0, "Those marked * left more work undone than others did, so their costs say little."
+        )
+    if any(result.still_waiting for result in results):
+        summary.notes.append(
+            "Tasks that still wait at the end count with the time that they have waited so far."
+        )
+    if any(result.mean_wait is None for result in results):
+        summary.notes.append("Tasks waited, but the events have no `time` to tell for how long.")
+
+
+def _add_roster(found: Comparison, fixed: FixedRoster) -> None:
+    staff = {pool: ids for pool, ids in fixed.staff.items() if ids}
+    found.curves[FIXED] = fixed.run.curve
+    found.summary.best_fixed_roster = RosterResult(
+        **asdict(_policy_result(fixed.run)),
+        roster=[id for ids in staff.values() for id in ids],
+        by_pool=staff,
+        fired={pool: ids for pool, ids in fixed.fired.items() if ids},
+    )
+    if not fixed.settled:
+        found.summary.notes.append(
+            "The search for the best fixed roster ran out of steps, so a better one is likely."
+        )
 
 
 def _add_bounds(
@@ -126,19 +185,19 @@ def _add_bounds(
     stream: Stream,
     paid: CommonWork,
     carried: CommonWork,
-    stage: Callable[[str], Callable[[float], object]],
+    stage: Callable[[str, int], Callable[[float], object]],
 ) -> None:
-    cost = stream.cost_bound(paid, stage("bound on cost"))
-    stage("bound on load")
+    cost = stream.cost_bound(paid, stage("bound on cost", _BOUND_STAGES))
+    stage("bound on load", 1)
     load = stream.load_bound(carried)
     # Rounded down, so that they stay bounds.
     summary.lower_bound = math.floor(cost.value * 1e6) / 1e6
     summary.load_bound = math.floor(load.value * 1e6) / 1e6
-    for result in summary.policies.values():
+    for result in summary.results().values():
         result.over_bound = round(result.cost / summary.lower_bound, 4) if summary.lower_bound else None
-    summary.bounds_ignore = stream.ignored()
+    summary.bounds_ignore = stream.ignored(paid)
     if paid.trimmed or carried.trimmed:
-        summary.bounds_ignore.append("work that was revised, or that not all runs did in the same order")
+        summary.bounds_ignore.append("work that was revised, or that not all runs did")
     if summary.bounds_ignore:
         summary.notes.append(
             f"The bounds ignore: {'; '.join(summary.bounds_ignore)}. "
@@ -168,7 +227,7 @@ def _policy_result(run: Run) -> PolicyResult:
 
     pools = run.totals
     return PolicyResult(
-        cost=summed([pool.total_cost for pool in pools]),
+        cost=run.cost,
         over_bound=None,
         hiring=summed([pool.cost.hiring for pool in pools]),
         salary=summed([pool.cost.salary for pool in pools]),
@@ -177,6 +236,11 @@ def _policy_result(run: Run) -> PolicyResult:
         fires=sum(pool.fires for pool in pools),
         staff=sum(pool.staff for pool in pools),
         teams=sum(bool(team.workers) for team in run.served.values()),
+        undone=run.undone,
+        mean_wait=run.waits.mean,
+        p90_wait=run.waits.p90,
+        still_waiting=run.waits.unfinished,
+        waiting_cost=run.waiting_cost,
     )
 
 

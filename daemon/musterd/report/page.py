@@ -20,6 +20,8 @@ def render(comparison: Comparison, title: str) -> str:
         summary=summary,
         headline=tables.headline(summary),
         costs=tables.cost_table(summary),
+        kinds=tables.kind_table(summary),
+        members=tables.roster_lines(summary),
         loads=tables.load_table(summary),
         cumulative_cost=_picture(charts.cumulative_cost(comparison)),
         cost_by_kind=_picture(charts.cost_by_kind(comparison)),

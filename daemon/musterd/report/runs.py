@@ -1,10 +1,12 @@
 """One stream through one engine, reduced to what a comparison needs."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from musterd.engine import Engine
+from musterd.report.waits import Waits
 from musterd_schemas.events import Event
 from musterd_schemas.outputs import Assignment, Refusal, Totals
 
@@ -35,13 +37,16 @@ class Point(NamedTuple):
 
 
 class Run:
-    """`served` is in the order in which tasks first got a team."""
+    """`served` is in the order in which tasks first got a team. `staff` is by pool, at the end."""
 
     def __init__(self, engine: Engine, events: Sequence[Event], progress: Callable[[float], object]) -> None:
         self.served: dict[TaskKey, Served] = {}
         self.refusals: list[Refusal] = []
         self.curve = [Point(0, 0.0, 0)]
+        self.staff: dict[str, set[str]] = defaultdict(set)
+        self._waits = Waits()
         self._uncovered: dict[TaskKey, list[str]] = {}
+        self._missed: dict[TaskKey, int] = {}
         self._uses: Counter[tuple[str, str]] = Counter()
         stride = len(events) // _POINTS + 1
         for first in range(0, len(events), stride):
@@ -58,8 +63,16 @@ class Run:
             self.curve.append(Point(tasks, cost, staff))
             progress(first / len(events))
         self.totals: list[Totals] = [engine.totals(pool) for pool in engine.pools()]
+        self.waits = self._waits.summary(engine, events, self.curve[-1].tasks)
+        self.cost = round(math.fsum(pool.total_cost for pool in self.totals), 6)
+        self.waiting_cost = 0.0
+        self.undone = sum(self._missed.values())
+        """The skills that tasks ended without, or still wait for."""
 
     def _see(self, record: Assignment) -> None:
+        if record.hired or record.fired:
+            self.staff[record.pool].difference_update(record.fired)
+            self.staff[record.pool].update(record.hired)
         if record.task is None:
             return
         self._uses[record.pool, record.task] += record.revision == 0
@@ -71,10 +84,14 @@ class Run:
                 tuple(dict.fromkeys(skill for member in record.team for skill in member.skills)),
                 key in self.served,
             )
+        self._waits.see(key, record)
         if record.uncovered:
-            self._uncovered[key] = record.uncovered
+            self._uncovered[key], self._missed[key] = record.uncovered, len(record.uncovered)
         else:
             self._uncovered.pop(key, None)
+            # A task that is called off while it waits has not been done.
+            if record.status != "cancelled":
+                self._missed.pop(key, None)
 
     def uncovered(self) -> Counter[str]:
         """How many tasks ended without each skill, by its spelling."""

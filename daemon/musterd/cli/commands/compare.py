@@ -1,3 +1,6 @@
+import shutil
+import sys
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
@@ -29,7 +32,7 @@ def command(
     team: Annotated[
         list[str] | None, typer.Option(metavar="RULE", help="Only this team rule; may be repeated.")
     ] = None,
-    bounds: Annotated[bool, typer.Option(help="Work out the lower bounds on cost and load.")] = True,
+    bounds: Annotated[bool, typer.Option(help="Work out the lower bounds and the best fixed roster.")] = True,
     seed: options.Seed = None,
     config: options.Config = None,
     set_: options.Set = None,
@@ -55,7 +58,7 @@ def command(
 
     from msgspec.structs import replace
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import Progress, SpinnerColumn
 
     from musterd.cli import printing
     from musterd.engine import Engine
@@ -65,12 +68,15 @@ def command(
     FeeWatch(printing.note).see(events, settings)
     policies = policies or comparison.POLICIES
     rules = rules or list(dict.fromkeys([*comparison.RULES, settings.team]))
+    fixed: list[Staffing] = ["always-outsource"] if bounds and "always-outsource" not in policies else []
     printing.warm(
-        *(Engine(replace(settings, staffing=policy)) for policy in policies),
+        *(Engine(replace(settings, staffing=policy)) for policy in [*policies, *fixed]),
         *(Engine(replace(settings, staffing="everyone", team=rule)) for rule in rules),
     )
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+    # The spinner turns even while a kernel is compiled.
+    columns = SpinnerColumn(), *Progress.get_default_columns()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         bar = progress.add_task("", total=1)
 
         def show(doing: str, done: float) -> None:
@@ -132,13 +138,17 @@ def _reject(chunks: "list[Chunk]", refusals: "list[Refusal]") -> int:
 
 def _print(summary: "Summary", as_json: bool) -> None:
     from musterd.cli import printing, tables
-    from musterd.report.tables import cost_table, headline, load_table
+    from musterd.observe.logs import printable
+    from musterd.report.tables import cost_table, headline, kind_table, load_table, roster_lines
 
     if as_json:
         tables.print_json(summary)
-    else:
-        for headings, rows, bound in (cost_table(summary), load_table(summary)):
-            tables.print_table(headings, [*rows, bound] if bound else rows, range(1, len(headings)))
-        tables.print_line(headline(summary))
-    for note in summary.notes:
-        (printing.note if as_json else tables.print_line)(note)
+        for note in summary.notes:
+            printing.note(note)
+        return
+    for headings, rows, below in (cost_table(summary), kind_table(summary), load_table(summary)):
+        tables.print_table(headings, [*rows, *below], range(1, len(headings)))
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    for words in (headline(summary), *roster_lines(summary), *summary.notes):
+        for line in textwrap.wrap(printable(words), width, break_on_hyphens=False):
+            tables.print_line(line)

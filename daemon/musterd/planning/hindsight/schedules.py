@@ -54,19 +54,19 @@ def schedule(market: Market, workers: Ints, prices: Floats, scratch: Scratch, su
     """The workers' costs less earnings. Adds who serves each need to `supply`."""
     total = 0.0
     for worker in workers:
-        _collect(market, worker, prices, scratch)
+        collect(market, worker, prices, scratch)
         value, count, on_staff = _forwards(market, worker, scratch)
         if value < 0:
             total += value
             _backwards(scratch, count, on_staff)
-            _serve(market, worker, scratch, supply)
+            serve(market, worker, scratch, supply)
             for step in range(count):
                 scratch.works[scratch.visited[step]] = 0.0
     return total
 
 
 @kernel
-def _collect(market: Market, worker: int, prices: Floats, scratch: Scratch) -> None:
+def collect(market: Market, worker: int, prices: Floats, scratch: Scratch) -> None:
     skills, tasks = market.skills_of_worker, market.tasks_of_skill
     for skill in skills.items[skills.starts[worker] : skills.starts[worker + 1]]:
         for need in range(np.uint64(tasks.starts[skill]), np.uint64(tasks.starts[skill + 1])):
@@ -111,7 +111,7 @@ def _backwards(scratch: Scratch, count: int, on_staff: bool) -> None:
 
 
 @kernel
-def _serve(market: Market, worker: int, scratch: Scratch, supply: Floats) -> None:
+def serve(market: Market, worker: int, scratch: Scratch, supply: Floats) -> None:
     skills, tasks = market.skills_of_worker, market.tasks_of_skill
     for skill in skills.items[skills.starts[worker] : skills.starts[worker + 1]]:
         for need in range(np.uint64(tasks.starts[skill]), np.uint64(tasks.starts[skill + 1])):

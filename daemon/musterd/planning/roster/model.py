@@ -1,0 +1,112 @@
+"""A pool's history as the simulation takes it, and what each person would cost on a fixed roster."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from musterd.planning.history import History, Person
+from musterd.planning.history.timeline import GOES
+from musterd.planning.roster import simulation
+from musterd.planning.roster.simulation import Desk, simulate
+from musterd.planning.skills import Lists, Skills, number_skills, one, size
+from musterd_schemas.events import Task
+from musterd_schemas.values import duration_millis, millionths, skill_key
+from musterd_state.arrays import Records
+
+Roster = frozenset[int]
+"""The numbers of those on staff, among the people about whom there is a choice."""
+
+
+def is_choice(person: Person) -> bool:
+    """Those who are pinned, or whom an operator hires, fires or pins, are as the stream has them."""
+    return not (person.pinned or person.is_directed)
+
+
+class Model:
+    def __init__(self, history: History) -> None:
+        self.people = list(history.people.values())
+        held = [person.skills for person in self.people]
+        self.skills = number_skills(held, [_required(visit.task) for visit in history.visits])
+        self.prices = np.array([_price(person, history) for person in self.people])
+        self.work = 0
+        """That of all simulations so far."""
+        self._desk = desk = _desk(history, self.people, self.skills)
+        self._given = np.array([person.on_staff and not is_choice(person) for person in self.people], bool)
+        fees, tasks = desk.workers["fee"], desk.tasks
+        most = fees[fees < np.inf].max(initial=0) * (tasks["fees"] @ (tasks["stop"] - tasks["start"]))
+        self.penalty = 1 + float(most + np.abs(self.prices).sum() + tasks["waiting_cost"].sum() * history.now)
+        """For each need that is left unmet: more than any roster could save."""
+
+    def value(self, roster: Roster) -> float:
+        """Its cost and its penalties, but for what all rosters pay."""
+        members, on_staff = sorted(roster), self._given.copy()
+        on_staff[members] = True
+        simulate(self._desk, on_staff)
+        tally = self._desk.tally[0]
+        self.work += int(tally["work"])
+        return float(self.prices[members].sum() + tally["money"] + self.penalty * tally["undone"])
+
+
+def _required(task: Task) -> list[str]:
+    levels = dict.fromkeys([*task.skills, *(task.headcount or ())], 1.0) | (task.levels or {})
+    return [skill_key(skill) for skill, level in levels.items() if level]
+
+
+def _price(person: Person, history: History) -> float:
+    """Beside not having them on staff."""
+    period = history.settings.salary_period
+    if period == "task":
+        periods: float = len(history.visits) - person.tasks_before
+    else:
+        periods = max(history.horizon - max(person.since, history.start), 0) / duration_millis(period)
+    return person.salary * periods + (-person.severance if person.on_staff else person.hiring)
+
+
+def _desk(history: History, people: list[Person], skills: Skills) -> Desk:
+    workers = _spanning(skills.of_worker, simulation.WORKER)
+    workers["fee"], workers["capacity"] = [p.fee for p in people], [p.capacity for p in people]
+    holders: list[int] = []
+    spans = []
+    for skill in range(size(skills.holders)):
+        each = one(skills.holders, skill).tolist()
+        start, others = len(holders), len(holders) + len(each)
+        holders += each + sorted((n for n in each if people[n].fee < math.inf), key=lambda n: people[n].fee)
+        spans.append((start, start, others, len(holders), 0, -1))
+    tasks = _tasks(history, skills)
+    return Desk(
+        # The last step lets time run to the end.
+        np.array([*history.steps, (GOES, 0, history.now)], simulation.STEP),
+        tasks,
+        workers,
+        np.array(spans, simulation.SKILL),
+        lines=np.zeros(tasks["line"].max(initial=0) + 1, simulation.LINE),
+        ends=np.zeros(len(tasks) + 1, simulation.END),
+        tally=np.zeros(1, simulation.TALLY),
+        needs=skills.of_task.items,
+        held=skills.of_worker.items,
+        holders=np.array(holders, np.int64),
+        who=np.zeros(len(skills.of_task.items), np.int64),
+    )
+
+
+def _tasks(history: History, skills: Skills) -> Records:
+    tasks, visits = _spanning(skills.of_task, simulation.TASK), history.visits
+    lines: dict[tuple[bytes, float], int] = {}
+    kinds = ((one(skills.of_task, n).tobytes(), visit.task.weight) for n, visit in enumerate(visits))
+    tasks["line"] = [lines.setdefault(kind, len(lines)) for kind in kinds]
+    tasks["arrival"] = [visit.arrival for visit in visits]
+    tasks["weight"] = [millionths(visit.task.weight) for visit in visits]
+    tasks["duration"] = [
+        -1 if not v.opens else math.inf if v.duration is None else v.duration for v in visits
+    ]
+    tasks["deadline"] = [math.inf if visit.deadline is None else visit.deadline for visit in visits]
+    tasks["may_wait"] = [history.settings.busy == "wait" and not visit.is_prompt for visit in visits]
+    tasks["fees"] = 1.0
+    return tasks
+
+
+def _spanning(lists: Lists, kind: np.dtype[Any]) -> Records:
+    rows = np.zeros(size(lists), kind)
+    rows["start"], rows["stop"] = lists.starts[:-1], lists.starts[1:]
+    return rows

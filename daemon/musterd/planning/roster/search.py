@@ -1,0 +1,115 @@
+"""Local search over rosters in the model: one person more, one less, or one for another."""
+
+import heapq
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from musterd.planning.roster.model import Model, Roster, is_choice
+from musterd.planning.skills import needs_by_worker, one, size
+
+_SWAPS_PER_MEMBER = 10
+
+
+class Search:
+    """People who are alike form a group, and a roster always has the first so many of a group."""
+
+    def __init__(self, model: Model, limit: float, work: float, progress: Callable[[float], object]) -> None:
+        self.values: dict[Roster, float] = {}
+        """Of every roster that has been tried."""
+        self._model, self._limit, self._work, self._progress = model, limit, work, progress
+        skills, needs = model.skills, needs_by_worker(model.skills)
+        groups: dict[object, list[int]] = {}
+        for person in filter(is_choice, model.people):
+            if needs[n := person.number] or person.on_staff:
+                own = one(skills.of_worker, n).tobytes(), model.prices[n], person.fee, person.capacity
+                alike = *own, person.on_staff, tuple(person.skills.values())
+                groups.setdefault(n if person.is_named else alike, []).append(n)
+        # The likeliest come first, in case the work runs out.
+        self._groups = sorted(
+            groups.values(), key=lambda group: model.prices[group[0]] / (needs[group[0]] + 1)
+        )
+        held = skills.of_worker
+        self._held = sparse.csr_array(
+            (np.ones(len(held.items)), held.items, held.starts), (size(held), size(skills.holders))
+        )
+        self._demand = np.bincount(skills.of_task.items, minlength=size(skills.holders))
+
+    @property
+    def is_spent(self) -> bool:
+        return self._model.work >= self._work
+
+    def value(self, roster: Roster) -> float:
+        """Infinite once the work has run out."""
+        if roster not in self.values and not self.is_spent:
+            self.values[roster] = self._model.value(roster)
+            self._progress(min(self._model.work / self._work, 1.0))
+        return self.values.get(roster, math.inf)
+
+    def nearest(self, people: Roster) -> Roster:
+        """The roster with as many of each group, within the limit."""
+        members = [n for group in self._groups for n in group[: len(people.intersection(group))]]
+        return frozenset(members[: int(min(self._limit, len(members)))])
+
+    def allowed(self) -> set[Roster]:
+        """Those that have been tried, and are within the limit."""
+        return {roster for roster in self.values if len(roster) <= self._limit}
+
+    def around(self, roster: Roster) -> set[Roster]:
+        """With one person more or less, and those with two changes that have been tried."""
+        moved = (self._moved(roster, group, step) for group in self._groups for step in (-1, 1))
+        tried = (each for each in self.allowed() if len(each ^ roster) <= 2)
+        return {each for each in (*moved, *tried) if each is not None}
+
+    def descend(self, roster: Roster) -> Roster:
+        """To where no move helps, or the work runs out."""
+        while not self.is_spent:
+            if (better := self._resize(roster)) == roster and (better := self._swap(roster)) == roster:
+                break
+            roster = better
+        return roster
+
+    def _moved(self, roster: Roster, group: list[int], step: int) -> Roster | None:
+        count = len(roster.intersection(group))
+        if step < 0:
+            return roster - {group[count - 1]} if count else None
+        return roster | {group[count]} if count < len(group) and len(roster) < self._limit else None
+
+    def _resize(self, roster: Roster) -> Roster:
+        """The best move first. A move seldom gains from another, so only the most promising is tried anew."""
+        heap = [(-math.inf, place, step) for place in range(len(self._groups)) for step in (-1, 1)]
+        # Where trying everybody would take most of the work, any gain is taken at once.
+        is_hurried = len(self._groups) * self._model.work / len(self.values) > self._work / 4
+        while heap and not self.is_spent:
+            _, place, step = heapq.heappop(heap)
+            moved = self._moved(roster, self._groups[place], step)
+            if moved is not None and (change := self.value(moved) - self.value(roster)) < 0:
+                if is_hurried or not heap or change <= heap[0][0]:
+                    roster = moved
+                heapq.heappush(heap, (change, place, step))
+        return roster
+
+    def _swap(self, roster: Roster) -> Roster:
+        """A newcomer is likely to make up for the share of a member's work that they have the skills for."""
+        inside = [group for group in self._groups if group[0] in roster]
+        outside = [group for group in self._groups if group[-1] not in roster]
+        if not (inside and outside) or self.is_spent:
+            return roster
+        members, others = [group[0] for group in inside], [group[0] for group in outside]
+        here, prices = self.value(roster), self._model.prices
+        losses = np.array([self.value(roster - {max(roster.intersection(g))}) - here for g in inside])
+        joining = np.array([self.value(roster | {min(set(g) - roster)}) - here for g in outside])
+        if self.is_spent:
+            return roster
+        worth = self._held[members].multiply(self._demand).tocsr()
+        shared = (worth @ self._held[others].T).toarray() / np.maximum(worth.sum(axis=1), 1)[:, None]
+        likely = losses[:, None] + joining - shared * (losses + prices[members])[:, None]
+        best = np.argsort(likely, axis=1, kind="stable")[:, :_SWAPS_PER_MEMBER]
+        for _, out, into in sorted((likely[m, o], m, o) for m, row in enumerate(best.tolist()) for o in row):
+            fewer = self._moved(roster, inside[out], -1)
+            swapped = None if fewer is None else self._moved(fewer, outside[into], 1)
+            if swapped is not None and self.value(swapped) < self.value(roster):
+                roster = swapped
+        return roster
