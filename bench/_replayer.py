@@ -1,4 +1,4 @@
-"""Replays under `always-outsource` each folder that is named on standard input, and prints seconds and cost.
+"""Replays each folder that is named on standard input, after a policy. Prints the seconds and the cost.
 
 It runs as a script under the first release too, so it imports nothing from `bench` or `tests`.
 """
@@ -20,9 +20,9 @@ except ModuleNotFoundError:
     from musterd_schemas.files import Reading, read_chunks
 
 
-def replay(folder: Path) -> tuple[float, float]:
+def replay(staffing: str, folder: Path) -> tuple[float, float]:
     gc.collect()  # Warming would freeze the last round's engine for good.
-    printing.warm(engine := Engine(PoolSettings(staffing="always-outsource")))
+    printing.warm(engine := Engine(PoolSettings(staffing=staffing)))
     loading = Replay(len, printing.rejection, len)
     loading.files(engine, read_chunks(folder / "workers.jsonl", "worker", Reading()))
     start = time.perf_counter()
@@ -37,4 +37,5 @@ def replay(folder: Path) -> tuple[float, float]:
 
 if __name__ == "__main__":
     for line in sys.stdin:
-        print(*replay(Path(line.rstrip("\n"))), flush=True)
+        policy, name = line.rstrip("\n").split(" ", 1)
+        print(*replay(policy, Path(name)), flush=True)

@@ -17,12 +17,15 @@ from msgspec import inspect
 from musterd_schemas import limits
 from musterd_schemas.complaints import advice, alternatives, complain, fields_of, nearest, quoted
 from musterd_schemas.errors import BadEvent
-from musterd_schemas.events import Configure, Event, Task
+from musterd_schemas.events import Configure, Event, Task, Worker
 from musterd_schemas.values import duration_millis
 
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
 MESSAGEPACK_MAPS = frozenset([*range(0x80, 0x90), 0xDE, 0xDF])
 """The first bytes that mean MessagePack."""
+
+LATER_FIELDS: dict[type, tuple[str, ...]] = {Task: ("waiting_cost",), Worker: ("severance",)}
+"""The first release ignored these names, so a producer may use them otherwise. A misfit rejects no event."""
 
 _UNREADABLE = (msgspec.DecodeError, ValueError, OverflowError, RecursionError)
 _NAMES_KEPT = 32
@@ -48,9 +51,13 @@ class BadField(BadEvent):
 
 
 class Decoder:
-    """Reads events. `unknown_fields` counts the fields it ignored; `unknown_names` names the first few."""
+    """Reads events. `unknown_fields` counts the fields it ignored; `unknown_names` names the first few.
 
-    def __init__(self) -> None:
+    `on_misfit` is told of each of the `LATER_FIELDS` that was ignored for its value, and why.
+    """
+
+    def __init__(self, on_misfit: Callable[[str, str], object] = lambda field, cause: None) -> None:
+        self.on_misfit = on_misfit
         self.unknown_fields = 0
         self.unknown_names: Counter[str] = Counter()
 
@@ -79,6 +86,10 @@ class Decoder:
             event = _checked(msgspec.convert(known, kind))
         except msgspec.ValidationError as error:
             code, field, reason = complain(error, kind)
+            if field in LATER_FIELDS.get(kind, ()):
+                event = self.build({name: value for name, value in data.items() if name != field}, kind)
+                self.ignore(field, reason)
+                return event
             if field not in data and (slip := nearest(field, unknown)):
                 reason = f"`{field}` is missing: is {quoted(slip)} a slip for it?"
             raise BadField(code, f"{tag}: {reason}", field) from None
@@ -103,6 +114,10 @@ class Decoder:
             return None
         self._count(unknown)
         return event
+
+    def ignore(self, field: str, cause: str) -> None:
+        self.unknown_fields += 1
+        self.on_misfit(field, f"the field `{field}` is ignored: {cause}")
 
     def _count(self, unknown: list[str]) -> None:
         self.unknown_fields += len(unknown)

@@ -32,10 +32,14 @@ class Task(BaseEvent, tag="task"):
     optional: Names | None = None
     max_team_size: Annotated[int, Meta(ge=1, le=10**6)] | None = None
     social: SocialWishes | None = None
+    waiting_cost: Amount | None = None
 
 
 class Worker(BaseEvent, tag="worker"):
-    """A worker joins, or a known one is described anew. A skill without a level is held at level 1."""
+    """A worker joins, or a known one is described anew. A skill without a level is held at level 1.
+
+    Somebody without an `outsourcing_fee` works only while on staff.
+    """
 
     id: Name
     skills: Annotated[list[Name], Meta(max_length=limits.SKILLS_PER_WORKER)]
@@ -47,6 +51,7 @@ class Worker(BaseEvent, tag="worker"):
     on_staff: bool = False
     """An existing employee: on staff from joining, without a hiring fee."""
     pinned: bool | None = None
+    severance: Amount | None = None
 
 
 class TaskDone(BaseEvent, tag="task_done"):

@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 Status = Literal[
-    "assigned", "partial", "unassignable", "waiting", "refused", "expired", "cancelled", "roster"
+    "assigned", "partial", "unassignable", "waiting", "refused", "expired", "cancelled", "roster", "advice"
 ]
 
 
@@ -27,16 +27,16 @@ class Cost(Struct, gc=False):
 
 
 class Reason(Struct, omit_defaults=True, gc=False):
-    """Why somebody was hired or fired, or why a task is not fully staffed."""
+    """Why somebody was hired or fired or should be, or why a task is not fully staffed."""
 
-    action: Literal["hire", "fire", "unstaffed", "revise"]
+    action: Literal["hire", "fire", "unstaffed", "revise", "withdraw"]
     code: str
     worker: str | None = None
     figures: dict[str, float] | None = None
 
 
 class Assignment(Struct, omit_defaults=True, gc=False):
-    """One decision. `seq` counts a pool's records from 1. `task` is null where the status is `roster`.
+    """One decision. `seq` counts a pool's records from 1. `task` is null for `roster` and `advice`.
 
     A later record for the same task has a higher `revision` and replaces the team. `time` is the pool's
     clock, where that is in use and known. `waited` is the seconds in the queue, on a record that ends a wait.
@@ -61,7 +61,7 @@ class Assignment(Struct, omit_defaults=True, gc=False):
     waited: float | None = None
 
 
-class Totals(Struct, kw_only=True):
+class Totals(Struct, kw_only=True, omit_defaults=True):
     """A pool's running totals, up to and including its record number `seq`."""
 
     v: int
@@ -85,6 +85,8 @@ class Totals(Struct, kw_only=True):
     open: int
     shadows: dict[str, float]
     """What other policies would have cost so far; `always-outsource` is never hiring."""
+    waiting_cost: float | None = None
+    """What the waits that have ended cost, if anything. It is no part of `total_cost`."""
 
 
 class Refusal(Struct):

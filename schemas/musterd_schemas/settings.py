@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 from musterd_schemas.grouping import GroupingSettings
 from musterd_schemas.quality import QualitySettings
 from musterd_schemas.social import SocialSettings
-from musterd_schemas.values import Duration, duration_millis
+from musterd_schemas.values import Amount, Duration, duration_millis
 
 Staffing = Literal[
     "auto",
@@ -25,6 +25,8 @@ Fallback = Literal["partial", "wait", "refuse"]
 
 _DURATIONS = {
     "salary_period": "task",
+    "fee_period": "task",
+    "min_tenure": "off",
     "load_half_life": None,
     "max_time_jump": None,
     "max_time_ahead": "off",
@@ -57,6 +59,21 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     salary_period: Annotated[
         Duration, Meta(description="What one salary pays for: `task`, or a duration of event time.")
     ] = "task"
+    fee_period: Annotated[
+        Duration, Meta(description="What one outsourcing fee pays for: `task`, or a duration of the work.")
+    ] = "task"
+    waiting_cost: Annotated[
+        Amount, Meta(description="What an hour of a task's waiting costs. It is not in the ledger.")
+    ] = 0.0
+    roster_changes: Annotated[
+        Literal["apply", "advise"], Meta(description="Whether the policy hires and fires, or only advises.")
+    ] = "apply"
+    min_tenure: Annotated[
+        Duration, Meta(description="No policy fires somebody who has been on staff for less, or `off`.")
+    ] = "off"
+    max_staff: Annotated[
+        int, Meta(ge=0, le=10**6, description="No policy hires past this many on staff; 0 is no cap.")
+    ] = 0
     fairness_percent: Annotated[
         float, Meta(ge=0, le=1000, description="How much more a less loaded freelancer may cost.")
     ] = 0.0
@@ -113,4 +130,5 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
 
     @property
     def need_clock(self) -> bool:
-        return self.salary_period != "task" or self.load == "recent" or self.decline_lapses != "off"
+        by_time = self.salary_period != "task" or self.fee_period != "task" or self.waiting_cost > 0
+        return by_time or self.load == "recent" or self.decline_lapses != "off" or self.min_tenure != "off"

@@ -61,12 +61,10 @@ class Availability:
         self._workers = workers
         self.free = _Sets(lambda weight: _bits(workers.rows["room"] >= weight))
         """By weight: those who have room for it now. `Workers` keeps these up to date."""
-        self.present = _Sets(
-            lambda weight: _bits((workers.rows["capacity"] >= weight) & ~workers.rows["away"])
-        )
+        self.present = _Sets(lambda weight: _bits(self.are_present(weight)))
         """By weight: those who will have room for it when their work is done."""
         self.able = _Sets(self._able)
-        """By weight: the same, with those who are away or whose capacity is 0 for now."""
+        """By weight: the same, with applicants, and those who are away or whose capacity is 0 for now."""
         self.holders = _Sets(self._holders, self._room_for_sets)
         """By a skill's key and a least level."""
         self.spelt = _Sets(self._spelt, self._room_for_sets)
@@ -74,6 +72,7 @@ class Availability:
         self.wanted = _Sets(self._wanted, self._room_for_sets)
         """By `Want`."""
         self._staff: int | None = None
+        self._applicants: int | None = None
         self.version = 0
         """It changes whenever any set but `free` and `staff` may have."""
 
@@ -82,11 +81,22 @@ class Availability:
             self._staff = _bits(self._workers.rows["on_staff"])
         return self._staff
 
+    def applicants(self) -> int:
+        if self._applicants is None:
+            self._applicants = _bits(self._workers.rows["applicant"])
+        return self._applicants
+
+    def are_present(self, weight: int) -> NDArray[np.bool_]:
+        rows = self._workers.rows
+        present: NDArray[np.bool_] = (rows["capacity"] >= weight) & ~(rows["away"] | rows["applicant"])
+        return present
+
     def staff_changed(self) -> None:
         self._staff = None
 
     def presence_changed(self) -> None:
         self.present.clear()
+        self._applicants = None
         self.version += 1
 
     def profiles_changed(self) -> None:

@@ -20,10 +20,17 @@ class Ledger:
     teams: int = 0
     team_members: int = 0
     tasks: dict[str, int] = field(default_factory=dict)
+    waiting: int = 0
+    """The price of the waits, which nobody is paid."""
+
+    @property
+    def total(self) -> int:
+        return self.hiring + self.salary + self.outsourcing
 
     def enter(self, record: Assignment) -> None:
         self.seq = record.seq
         self.enter_costs(record)
+        self.waiting += millionths((record.figures or {}).get("waiting_cost", 0))
         if record.task is not None:
             self.count(record.status, record.team)
 

@@ -9,17 +9,37 @@ from musterd_schemas.values import duration_millis, millionths, time_millis
 from musterd_state.clock import Clock
 from musterd_state.states import OPEN, SERVED, SHORT, WAITING
 from musterd_state.ticket import asks_usual, turn_of
+from musterd_state.workers import SALARIED, UNPAID
 
 _STATES = {(False, False): SERVED, (True, False): OPEN, (False, True): WAITING, (True, True): SHORT}
 """By the flags `open` and `waiting`."""
 
 
 def migrated(state: Any, version: int) -> Any:
-    """Format 2 only added the setting `max_time_ahead`. Format 3 added states and times."""
-    if version < 3:
-        for pool in state["pools"].values():
+    """Format 2 only added the setting `max_time_ahead`. Format 3 added states and times, and 4 employees."""
+    for pool in state["pools"].values():
+        if version < 3:
             _to_format_3(pool)
+        if version < 4:
+            _to_format_4(pool, pool["overrides"].get("staffing", state["settings"]["staffing"]))
     return state
+
+
+def _to_format_4(pool: dict[str, Any], staffing: str) -> None:
+    workers, policy = pool["workers"], pool["policy"]
+    rows = workers["rows"]
+    rows["hired_at"], pool["advice"], pool["notices"] = bytes(len(rows["work"])), {}, {}
+    names, skills, profiles = msgspec.msgpack.decode(workers["profiles"])
+    # A missing fee was stored as 0. Where all count as staff and nobody has one, it was missing.
+    if staffing in ("auto", "everyone") and not any(any(one[2:5]) for one in profiles if one):
+        contracts = (SALARIED if on_staff else UNPAID for on_staff in rows["on_staff"])
+        profiles = [one and [*one, 0, contract] for one, contract in zip(profiles, contracts, strict=True)]
+        workers["profiles"] = msgspec.msgpack.encode([names, skills, profiles])
+    # The published policies kept a second note of each worker.
+    if len(notes := policy["notes"][""]) == 16 * len(names):
+        policy["notes"][""] = b"".join(notes[at : at + 8] for at in range(0, len(notes), 16))
+    # It takes the engine to tell whether the pool is a desk, whose policy starts learning again.
+    policy["is_from_start"], pool["restart_desk"] = True, True
 
 
 def _to_format_3(pool: dict[str, Any]) -> None:

@@ -195,6 +195,10 @@ class Queue:
             lines = self._lines_of[among] = [line for _, line in self._search(groups, free)]
         return (lines[0].entry,) if len(lines) == 1 else sorted(map(_entry, lines))
 
+    def lines(self) -> list[Line]:
+        """All, in order. It is for rare events."""
+        return [line for _, line in self._entries(self._bits)]
+
     def front(self) -> list[Entry]:
         """The first lines of those that want nobody who is away."""
         if self._order is None:

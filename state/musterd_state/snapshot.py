@@ -9,7 +9,7 @@ import msgspec
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
 from musterd_state.migrations import migrated
 
-VERSION = 3
+VERSION = 4
 """The latest format. `migrations` says how the older ones differ."""
 
 _MARK = b"musterd\x00"

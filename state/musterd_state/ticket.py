@@ -1,6 +1,7 @@
 """What a pool keeps of one task."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -17,6 +18,15 @@ def turn_of(priority: int, number: int) -> int:
 def asks_usual(task: Task) -> bool:
     details = task.include or task.exclude or task.levels or task.headcount or task.optional
     return not details and task.min_coverage is None and task.max_team_size is None
+
+
+class Meter(NamedTuple):
+    """A freelancer on the team who is paid by time."""
+
+    worker: str
+    fee: int
+    period: int
+    since: int
 
 
 class Ticket(Struct, omit_defaults=True, gc=False):
@@ -50,6 +60,7 @@ class Ticket(Struct, omit_defaults=True, gc=False):
     """The keys of the skills to cover again; None stands for all."""
     waived: tuple[str, ...] = ()
     """The keys of the skills that it does not wait for, as settled when it joined the queue."""
+    meters: tuple[Meter, ...] = ()
 
     @property
     def barred(self) -> list[str]:
@@ -61,3 +72,4 @@ class Ticket(Struct, omit_defaults=True, gc=False):
         self.opened = change(self.opened) if self.state in AT_WORK else 0
         self.since = None if self.since is None else change(self.since)
         self.declines = tuple((name, change(time)) for name, time in self.declines)
+        self.meters = tuple(meter._replace(since=change(meter.since)) for meter in self.meters)

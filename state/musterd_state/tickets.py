@@ -141,6 +141,7 @@ class Tickets:
         self.issued, live, recalled = msgspec.json.decode(dumped, type=tuple[int, list[Ticket], list[Ticket]])
         require(all(len(ticket.team) == len(ticket.paid) for ticket in live + recalled), "a fee is missing")
         require(all(t.weight == millionths(t.task.weight) for t in live + recalled), "a weight is wrong")
+        require(all(meter.period > 0 for t in live + recalled for meter in t.meters), "a fee has no period")
         require(len({ticket.number for ticket in live}) == len(live), "two tasks have one number")
         require(all(t.turn == turn_of(t.task.priority, t.number) for t in live), "a task is out of its turn")
         require(len({ticket.task.id for ticket in live}) == len(live), "two tasks have one id")

@@ -31,15 +31,18 @@ NEVER = 1e30
 FREE, KEPT, BARRED = 0, 1, 2
 """A worker's `mark` while one task is staffed: may join the team, is on it already, may not join."""
 
+FREELANCE, SALARIED, UNPAID = 0, 1, 2
+"""A profile's `contract`. Only the first has an outsourcing fee; the others work only while on staff."""
+
 SEATS = 64
 """Steps are this far apart in a worker's `last`, so that the members of one team stand in an order too."""
 
 WORKER = records(
     # Money and open work are in millionths. Floats hold those exactly, and their sums cannot overflow.
     outsourcing_fee="f8",
-    hiring_fee="f8",
+    hiring_fee="f8",  # with the severance: a policy weighs both when it hires
     salary="f8",
-    room="f8",  # capacity less open work; negative while away or leaving, and less while held
+    room="f8",  # capacity less open work; negative while away, leaving or applying, and less while held
     load="f8",  # what team rules balance
     mark="i1",
     on_staff="?",
@@ -47,10 +50,13 @@ WORKER = records(
     away="?",
     leaving="?",  # fired by an operator, but still at work
     present="?",
+    staff_only="?",
+    applicant="?",  # works only on staff, and is not on it
     work="f8",  # the weight of all tasks so far
     open="f8",
     last="i8",  # the pool's step at their latest task, and their place on its team
     capacity="f8",
+    hired_at="i8",
 )
 
 
@@ -63,6 +69,8 @@ class Profile(Struct, array_like=True):
     hiring_fee: int
     salary: int
     capacity: int | None
+    severance: int = 0
+    contract: int = FREELANCE
 
 
 class Index(NamedTuple):
@@ -93,6 +101,7 @@ class Columns:
             views["mark"],
         )
         self.on_staff, self.away, self.leaving = views["on_staff"], views["away"], views["leaving"]
+        self.hired_at = views["hired_at"]
 
 
 class Workers:
@@ -110,10 +119,13 @@ class Workers:
         self.staff = 0
         self.with_fees = 0
         self.with_capacity = 0
+        self.with_severance = 0
+        self.staff_only = 0
         self.away = 0
         self.leaving: set[int] = set()
         self.load_is_open = False
         """Whether each load is to follow the open work."""
+        self._everyone = False
         self._limits: dict[int, float] = {}
         """By slot: the room without open work."""
         self._index: Index | None = None
@@ -172,20 +184,27 @@ class Workers:
         self.sets.staff_changed()
         self.payroll += change * self.profiles[slot].salary
 
+    def count_everyone(self, everyone: bool) -> None:
+        """While all count as staff, nobody is an applicant."""
+        if everyone != self._everyone:
+            self._everyone = everyone
+            for slot in np.flatnonzero(self.rows["staff_only"]).tolist():
+                self.refresh(slot)
+
     def set_away(self, slot: int, away: bool) -> None:
         self.away += away - bool(self.rows["away"][slot])
         self.rows["away"][slot] = away
         self.sets.presence_changed()
-        self._refresh(slot)
+        self.refresh(slot)
 
     def set_leaving(self, slot: int, leaving: bool) -> None:
         self.rows["leaving"][slot] = leaving
         (self.leaving.add if leaving else self.leaving.discard)(slot)
-        self._refresh(slot)
+        self.refresh(slot)
 
     def set_pinned(self, slot: int, pinned: bool) -> None:
         self.rows["pinned"][slot] = pinned
-        self._refresh(slot)
+        self.refresh(slot)
 
     def occupy(self, slot: int, weight: int, held: float = 0.0) -> None:
         """Add open work, or free it with a negative weight. Room that is `held` is so until the next call."""
@@ -226,12 +245,15 @@ class Workers:
         payroll, staff = self.payroll, self.staff
 
         def put_back() -> None:
+            now = self.rows
+            moved = (now["applicant"] != rows["applicant"]) | (now["leaving"] != rows["leaving"])
             self.rows[:], self.peak[:], self.leaving = rows, peak, leaving
             self.payroll, self.staff, self._prices = payroll, staff, None
             self.sets.free.clear()
             self.sets.staff_changed()
-            for slot in leaving:
-                self._refresh(slot)
+            self.sets.presence_changed()
+            for slot in np.flatnonzero(moved).tolist():
+                self.refresh(slot)
 
         return put_back
 
@@ -254,6 +276,7 @@ class Workers:
         loads = np.concatenate([workers.rows["load"], workers.rows["work"], workers.peak])
         require(((loads >= 0) & (loads < 1e30)).all(), "a load is not a number")
         rows = workers.rows
+        require((np.abs(rows["hired_at"]) < 2**50).all(), "a date of hire is out of range")
         workers.away = int(rows["away"].sum())
         workers.leaving = set(np.flatnonzero(rows["leaving"] & rows["on_staff"]).tolist())
         for slot, (name, profile) in enumerate(zip(names, profiles, strict=True)):
@@ -285,9 +308,10 @@ class Workers:
         self._skills_of.insert([(slot, skill, level) for skill, level in sorted(held)])
         row = self.rows[slot]
         row["present"], row["outsourcing_fee"], row["salary"] = True, profile.outsourcing_fee, profile.salary
+        row["staff_only"] = profile.contract != FREELANCE
         row["capacity"] = math.inf if profile.capacity is None else profile.capacity
         self._tally(slot, 1)
-        self._refresh(slot)
+        self.refresh(slot)
 
     def _withdraw(self, slot: int) -> list[int]:
         """Take a worker out of the index, if they are in it. Returns the skills they had."""
@@ -308,27 +332,34 @@ class Workers:
         profile = self.profiles[slot]
         self.with_fees += change * bool(profile.outsourcing_fee or profile.hiring_fee or profile.salary)
         self.with_capacity += change * (profile.capacity is not None)
+        self.with_severance += change * bool(profile.severance)
+        self.staff_only += change * (profile.contract != FREELANCE)
         if self.rows["on_staff"][slot]:
             self.count_staff(slot, change)
         self._prices = self._packed = self._index = None
         self.sets.profiles_changed()
 
-    def _refresh(self, slot: int) -> None:
-        row = self.rows[slot]
-        fee = NEVER if row["pinned"] and not row["on_staff"] else self.profiles[slot].hiring_fee
+    def refresh(self, slot: int) -> None:
+        """Work out what follows from the worker's flags."""
+        row, profile = self.rows[slot], self.profiles[slot]
+        fee = NEVER if row["pinned"] and not row["on_staff"] else profile.hiring_fee + profile.severance
         if fee != row["hiring_fee"]:
             row["hiring_fee"], self._prices = fee, None
-        self._limits[slot] = -1.0 if row["away"] or row["leaving"] else float(row["capacity"])
+        applies = bool(row["staff_only"] and not (row["on_staff"] or self._everyone))
+        if applies != row["applicant"]:
+            row["applicant"] = applies
+            self.sets.presence_changed()
+        self._limits[slot] = -1.0 if row["away"] or row["leaving"] or applies else float(row["capacity"])
         self.occupy(slot, 0)
 
 
-_STORED = ("load", "on_staff", "pinned", "away", "leaving", "work", "last")
+_STORED = ("load", "on_staff", "pinned", "away", "leaving", "work", "last", "hired_at")
 
 
 def _is_sound(profile: Profile) -> bool:
-    amounts = (profile.outsourcing_fee, profile.hiring_fee, profile.salary, profile.capacity or 0)
+    fees = (profile.outsourcing_fee, profile.hiring_fee, profile.salary, profile.severance)
     return (
         list(profile.skills) == sorted(set(profile.skills))
         and all(0 < level <= 10**6 for level in profile.levels)
-        and all(0 <= amount <= limits.AMOUNT * 10**6 for amount in amounts)
+        and all(0 <= amount <= limits.AMOUNT * 10**6 for amount in (*fees, profile.capacity or 0))
     )

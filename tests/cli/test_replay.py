@@ -107,7 +107,7 @@ def test_derived_and_absent_fees_are_said_once(replay):
     )
     assert done.err.count("hiring fees are derived as 12 times the rate") == 1
     assert done.err.count("salaries are derived as 0.2 times the rate") == 1
-    assert done.err.count("no outsourcing fee is given for worker 'w'") == 1
+    assert done.err.count("no fee or salary is given for worker 'w'") == 1
 
 
 def test_forgetting_the_workers_is_pointed_out(replay):

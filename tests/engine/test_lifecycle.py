@@ -228,7 +228,6 @@ def test_a_task_waits_for_the_worker_it_includes():
         (event("task_done", "x", scores={"v": 1}), "not on task 'x'"),
         (event("task_declined", "x", worker="v"), "not on the team"),
         (event("configure", settings={"stafing": "tfo"}), "staffing"),
-        (worker("u", "a", hiring_fee=5), "no `outsourcing_fee`"),
     ],
 )
 def test_a_wrong_event_is_refused_with_its_cause_and_changes_nothing(wrong, words):

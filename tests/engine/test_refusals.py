@@ -37,7 +37,7 @@ def refusal_code(running, refused):
 WHATEVER_THE_TIME = [
     (task("first", "a"), "duplicate"),
     (task("new", "a", include=["nobody"]), "unknown_worker"),
-    (worker("bob", "a", salary=1), "invalid"),
+    (worker("bob", list(map(str, range(limits.SKILLS_PER_WORKER + 1)))), "limit"),
     (event("task_done", "nothing"), "unknown_task"),
     (event("task_cancelled", "nothing"), "unknown_task"),
     (event("task_declined", "nothing", worker="ann"), "unknown_task"),

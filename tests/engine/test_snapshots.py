@@ -52,7 +52,11 @@ def test_every_released_format_opens_whole(version, staffing):
     """
     stored = (GOLDEN / f"v{version}-{staffing}.snapshot").read_bytes()
     restored = Engine.restore(stored)
-    assert summary(restored) == json.loads((GOLDEN / f"v{version}-{staffing}.json").read_text())
+    expected = json.loads((GOLDEN / f"v{version}-{staffing}.json").read_text())
+    if version < 4:
+        # This pool has capacities, so its shadows were estimates, which are not shown.
+        expected["default"]["totals"]["shadows"] = {}
+    assert summary(restored) == expected
     assert restored.apply(EVENTS[HALF:])
     again = Engine.restore(stored).snapshot()
     assert Engine.restore(again).snapshot() == again

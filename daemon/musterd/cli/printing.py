@@ -41,6 +41,8 @@ def summary(pools: Sequence[Totals], rejected: int, seconds: float) -> None:
             f"  cost   {pool.total_cost:,.2f} = hiring {cost.hiring:,.2f} + salary {cost.salary:,.2f}"
             f" + outsourcing {cost.outsourcing:,.2f}"
         )
+        if pool.waiting_cost:
+            _say(f"  waits  {pool.waiting_cost:,.2f}, which is not part of the cost")
         _say(
             f"  staff  {pool.staff:,} of {_counted(pool.workers, 'worker')}, "
             f"after {_counted(pool.hires, 'hire')} and {_counted(pool.fires, 'fire')}"

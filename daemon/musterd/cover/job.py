@@ -24,6 +24,8 @@ class Terms(NamedTuple):
     firing: bool  # false in a task's later rounds
     takes_turns: bool  # whether ties of load go by `ties.rank`, not by slot
     open_tasks: int
+    hired_by: float  # whoever was hired later may not be fired yet
+    fee_periods: float  # how many outsourcing fees the task costs for each freelancer
     levelling: bool  # whether a new hire's load is raised to their peers'
     key: int  # of the random generator
     workers: int

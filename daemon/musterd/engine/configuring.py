@@ -7,7 +7,7 @@ import msgspec
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import reindex_queue, trim_queue
 from musterd.engine.time.clock import checked_time, pay_what_is_owed
-from musterd.staffing import POLICIES
+from musterd.engine.workers.roster import employ_the_unpaid
 from musterd_schemas.config import changed
 from musterd_schemas.events import Configure
 from musterd_schemas.settings import PoolSettings
@@ -40,7 +40,7 @@ def _merged(old: dict[str, Any], new: dict[str, Any], prefix: str = "") -> dict[
 
 def reconfigure(pool: Pool, settings: PoolSettings) -> None:
     """The roster, loads and ledger carry over. Another policy starts learning afresh."""
-    old, workers = pool.settings, pool.workers
+    old, workers, was_everyone = pool.settings, pool.workers, pool.everyone
     if settings.salary_period != old.salary_period:
         pay_what_is_owed(pool)
         pool.clock.owed = 0
@@ -48,8 +48,10 @@ def reconfigure(pool: Pool, settings: PoolSettings) -> None:
         pool.clock.faded = pool.clock.now
     pool.adopt(settings)
     pool.cache.clear()
-    if POLICIES[settings.staffing] is not POLICIES[old.staffing]:
-        pool.policy = POLICIES[settings.staffing](workers)
+    if was_everyone and not pool.everyone:
+        employ_the_unpaid(pool)
+    if pool.desk and (settings.salary_period, settings.fee_period) != (old.salary_period, old.fee_period):
+        pool.desk.doubt()
     if settings.load != old.load and "open" in (settings.load, old.load):
         workers.rows["load"] = workers.rows["open"] / MILLION
         workers.peak[0] = workers.rows["load"].max()

@@ -16,7 +16,7 @@ from musterd.engine.step import ring_timers, settle, step
 from musterd.engine.storage.rebuilding import restate
 from musterd.engine.storage.snapshots import dump_pools, load_pool
 from musterd.engine.storage.story import Story
-from musterd.engine.tasks import runs
+from musterd.engine.tasks import runs, timed_runs
 from musterd.engine.tasks.events import duplicate
 from musterd.engine.time import TIMERS, clock
 from musterd.engine.time.ahead import AheadLimits
@@ -24,7 +24,7 @@ from musterd_schemas import limits
 from musterd_schemas.config import changed
 from musterd_schemas.errors import BadEvent, BadSnapshot
 from musterd_schemas.events import ClockSet, Configure, Event, Task, Tick
-from musterd_schemas.outputs import Assignment, Refusal, Totals
+from musterd_schemas.outputs import Assignment, Reason, Refusal, Totals
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import DEFAULT_POOL
 from musterd_state.snapshot import unseal
@@ -64,7 +64,11 @@ class Engine:
         """By pool: where the records of its run belong. Until then, each task's place stands there."""
         pools, witness, ahead = self._pools, self._witness, AheadLimits(self._settings_of)
         extras, none = runs.extras, runs.NO_EXTRAS
+        taken, next_try, reach, pause = 0, 0, timed_runs.SHORTEST * 8, 1
+        """The events before `taken` were in a timed run. After one that was cut short, the next try waits."""
         for place, event in enumerate(events):
+            if place < taken:
+                continue
             pool = pools.get(name := event.pool or DEFAULT_POOL)
             if type(event) is Tick and (pool is None or clock.is_stale(pool, event)):
                 continue
@@ -89,6 +93,15 @@ class Engine:
             if runs_of:
                 for each in list(runs_of) if for_all else [name] if name in runs_of else ():
                     self._run(pools[each], events, runs_of.pop(each), outputs)
+            if place >= next_try and type(event) is Task and pool is not None and not witness:
+                count = 0
+                if timed_runs.is_open_to_runs(pool) and not (timestamps and ahead[name]):
+                    pool.outbox = outputs
+                    count = timed_runs.staff_run(pool, events, place, reach)
+                pause = 1 if count >= timed_runs.SHORTEST else min(2 * pause, 256)
+                taken, next_try, reach = place + count, place + count + pause, max(4 * count, reach // 2, 32)
+                if count:
+                    continue
             refusal = None
             try:
                 if pool is None or for_all:
@@ -183,6 +196,10 @@ class Engine:
 
     def queue(self, pool: str, limit: int) -> list[Task]:
         return [ticket.task for ticket in self._pools[pool].tickets.queue.earliest(limit)]
+
+    def advice(self, pool: str) -> list[Reason]:
+        """That which stands, the oldest first."""
+        return list(self._pools[pool].advice.values())
 
     def clocks(self) -> dict[str, int | None]:
         """The pools that want `tick` events, each with its time in milliseconds if it has seen one."""

@@ -10,7 +10,7 @@ from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION
 from musterd_state.ticket import Ticket
 
-Obstacle = Literal["excluded", "declined", "level", "away", "leaving", "full", "held"]
+Obstacle = Literal["excluded", "declined", "level", "applicant", "away", "leaving", "full", "held"]
 
 
 class Candidate(NamedTuple):
@@ -64,6 +64,7 @@ def _candidate(pool: Pool, ticket: Ticket, slot: int, skills: frozenset[str]) ->
         "excluded": name in (ticket.task.exclude or ()),
         "declined": name in ticket.barred,
         "level": not skills,
+        "applicant": row["applicant"],
         "away": row["away"],
         "leaving": row["leaving"],
         "full": row["capacity"] - row["open"] < ticket.weight,

@@ -1,11 +1,13 @@
 """One independent workforce: all its state, and the two things done with it, a kernel's job and a record."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from types import ModuleType
 from typing import Any, TypeVar
 
+import numpy as np
 from msgspec import Struct, field
 
 from musterd.cover.candidates import Tasks
@@ -14,7 +16,10 @@ from musterd.cover.draws import pool_key
 from musterd.cover.job import FIRE, OUTSOURCE, Job, Terms
 from musterd.cover.scratch import Scratch
 from musterd.engine import needs
-from musterd.staffing import POLICIES
+from musterd.staffing import POLICIES, policy_for
+from musterd.staffing.desk import Desk
+from musterd.staffing.desk.never_hiring import NeverHiring
+from musterd.staffing.desk.trial import Moment
 from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import reason
 from musterd.teams import rule
@@ -46,7 +51,7 @@ _MOST_KEPT = 1_024
 _NO_SKILLS = one_task([], [])
 _NONE: list[Any] = []
 _FREE = Cost(0.0, 0.0, 0.0)
-_EXACT = 1 << 50
+EXACT = 1 << 50
 """Fewer millionths than this are published without rounding."""
 _make: Any = tuple.__new__
 """Makes a named tuple in a third of the time."""
@@ -80,6 +85,10 @@ class Pool:
     clock: Clock
     steps: int
     """How many times a team has been looked for."""
+    advice: dict[str, Reason]
+    """By worker: the advice that stands."""
+    notices: dict[str, Reason]
+    """By worker: why the policy has fired somebody who is still at work."""
 
     # What follows from the settings and the workers. Durations are in milliseconds, and 0 where not in use.
     settings: PoolSettings
@@ -87,6 +96,8 @@ class Pool:
     has_usual_rule: bool
     key: int
     salary_period: int
+    fee_period: int
+    min_tenure: int
     half_life: int
     max_time_jump: int
     everyone: bool
@@ -95,13 +106,19 @@ class Pool:
     pays_by_task: bool
     keeps_open: bool
     has_fixed_roster: bool
-    """Only an operator hires or fires."""
+    """Nobody is hired or fired in a task's step."""
+    desk: Desk | None
+    """The policy, if it is one that reviews."""
+    recruits: bool
+    """Whether a task may have an applicant hired."""
     spares_staff: bool
     """Where capacity is scarce, staff are not tied up for skills that the freelancers bring anyway."""
 
     # What only serves the work in hand.
     event: Event | None
     outbox: list[Any]
+    is_restaffed: bool
+    """The event in hand has changed who may be hired, or what advice holds."""
     dated: tuple[int, datetime | None]
     """The latest time in milliseconds and as a datetime, which is slow to make."""
     witness: "Callable[[Pool, Ticket], None] | None"
@@ -128,14 +145,15 @@ class Pool:
     ) -> None:
         self.name, self.scratch, self.overrides, self.cache, self.outbox = name, scratch, {}, {}, []
         self.workers = Workers() if workers is None else workers
-        self.policy = POLICIES[settings.staffing](self.workers)
+        self.advice, self.notices, self.desk = {}, {}, None
         self.ledger, self.seen, self.presence = Ledger(), SeenIds(), Presence()
         self.links, self.scores, self.clock = Links(), Scores(), Clock()
         self.steps = self.clock_steps = 0
         self.dated = 0, None
         self.event = self.witness = self._draft = None
-        self.adopt(settings)
+        self.settings = settings
         self.tickets = self.new_tickets(timers)
+        self.adopt(settings)
 
     def new_tickets(self, timers: Sequence[TimerKind]) -> Tickets:
         queue = Queue(self.workers.sets, needs.key_of, lambda ticket: needs.need_of(ticket, self.settings))
@@ -149,6 +167,8 @@ class Pool:
         self.salary_period = (
             0 if settings.salary_period == "task" else duration_millis(settings.salary_period)
         )
+        self.fee_period = 0 if settings.fee_period == "task" else duration_millis(settings.fee_period)
+        self.min_tenure = 0 if settings.min_tenure == "off" else duration_millis(settings.min_tenure)
         self.max_time_jump = duration_millis(settings.max_time_jump)
         self.half_life = duration_millis(settings.load_half_life) if settings.load == "recent" else 0
         self.clock.in_use |= settings.need_clock
@@ -162,16 +182,82 @@ class Pool:
         self.everyone = settings.staffing == "everyone" or (
             settings.staffing == "auto" and not workers.with_fees
         )
+        workers.count_everyone(self.everyone)
+        named = POLICIES[settings.staffing]
+        kind = named if self.everyone else policy_for(settings, workers)
+        if type(getattr(self, "policy", None)) is not kind:
+            self.start_policy(kind)
+        self.policy.cap_staff(settings.max_staff)
+        self.recruits = bool(workers.staff_only) and named.hires and not self.everyone
+        self.is_restaffed = True
         self.pays_by_time = bool(self.salary_period) and not self.everyone
         self.pays_by_task = not (self.salary_period or self.everyone)
         self.keeps_open = settings.keep_open or settings.load == "open" or bool(workers.with_capacity)
-        self.has_fixed_roster = self.everyone or not POLICIES[settings.staffing].hires
+        self.keeps_open |= bool(self.fee_period) and not self.everyone
+        self.has_fixed_roster = self.everyone or not kind.hires
         self.spares_staff = bool(workers.with_capacity) and not self.everyone
+
+    def start_policy(self, kind: type[Policy]) -> None:
+        """It learns afresh."""
+        self.use_policy(kind(self.workers))
+        self.policy.cap_staff(self.settings.max_staff)
+        self.policy.is_from_start = not (self.steps and self.ledger.total)
+        if self.desk:
+            self.desk.restart(self.desk_time, self.tickets.issued)
+            self.desk.never = NeverHiring(earlier=float(self.ledger.total + self.ledger.waiting))
+
+    def use_policy(self, policy: Policy) -> None:
+        self.policy, self.desk = policy, policy if isinstance(policy, Desk) else None
+
+    @property
+    def desk_time(self) -> int:
+        """Until the clock has a time, a desk counts in tasks."""
+        return self.clock.now or self.tickets.issued
+
+    @property
+    def hired_by(self) -> float:
+        """The policy may not yet fire anybody who was hired later."""
+        return float(self.clock.now - self.min_tenure) if self.min_tenure else math.inf
+
+    @property
+    def vacancies(self) -> float:
+        """How many more the policy may hire, if its advice were followed."""
+        advised = sum(1 if advice.action == "hire" else -1 for advice in self.advice.values())
+        return self.settings.max_staff - self.workers.staff - advised if self.settings.max_staff else math.inf
+
+    @property
+    def owed(self) -> float:
+        """The salary that has accrued but is not yet published."""
+        return self.clock.owed / self.salary_period if self.salary_period else 0.0
+
+    def moment(self) -> Moment:
+        now, is_timed = self.desk_time, self.clock.known
+        running = {
+            ticket.number: now - (ticket.opened if is_timed else ticket.number)
+            for tickets in filter(None, self.tickets.in_hand.values())
+            for ticket in tickets.values()
+            if ticket.task.duration is None or not is_timed
+        }
+        cost, waits = self.ledger.total + self.owed, float(self.ledger.waiting)
+        return Moment(
+            now,
+            is_timed,
+            self.tickets.issued,
+            self.steps,
+            cost,
+            waits,
+            np.array(sorted(running.items()), np.int64).reshape(-1, 2),
+        )
+
+    def fee_periods(self, task: Task) -> float:
+        """How many fees each freelancer gets for the task. One is assumed where that is not known."""
+        return duration_millis(task.duration) / self.fee_period if self.fee_period and task.duration else 1.0
 
     @property
     def is_plain(self) -> bool:
         """Whether plain tasks can go in runs: nobody can be busy, and nothing waits on the clock."""
         is_timeless = not (self.keeps_open or self.clock.in_use or self.workers.away or self.tickets.live)
+        is_timeless &= not (self.desk or self.workers.sets.applicants() or self.recruits)
         return is_timeless and self.has_usual_rule and self.settings.uncoverable == "partial"
 
     @property
@@ -237,7 +323,14 @@ class Pool:
         return self.scratch.extra(Single)
 
     def job(
-        self, tasks: Tasks, count: int, periods: float, weight: int, load: float = 0.0, firing: bool = True
+        self,
+        tasks: Tasks,
+        count: int,
+        periods: float,
+        weight: int,
+        load: float = 0.0,
+        firing: bool = True,
+        fee_periods: float = 1.0,
     ) -> Job:
         """Room must have been made for it. See `Terms` for the arguments."""
         scratch, workers = self.scratch, self.workers
@@ -246,7 +339,7 @@ class Pool:
         scratch.plan.size[0] = 0
         terms = (count, self.steps, periods, float(weight), load, firing, self.takes_turns, self.tickets.open)
         parts = (
-            _make(Terms, terms + self._standing),
+            _make(Terms, (*terms, self.hired_by, fee_periods, *self._standing)),
             workers.index,
             tasks,
             scratch.plan,
@@ -290,14 +383,25 @@ class Pool:
     def enter_move(self, move: tuple[Any, ...]) -> None:
         """Draft a hire or fire that the kernels have made."""
         _, kind, slot, number, figure, threshold = move
-        name = self.workers.ids.names[slot]
-        self.workers.count_staff(slot, -1 if kind == FIRE else 1)
-        self.draft.reasons.append(reason(number, name, figure, threshold))
-        if kind == FIRE:
-            self.draft.fired.append(name)
+        workers = self.workers
+        profile, why = workers.profiles[slot], reason(number, workers.ids.names[slot], figure, threshold)
+        workers.count_staff(slot, -1 if kind == FIRE else 1)
+        if workers.staff_only:
+            workers.refresh(slot)
+            self.is_restaffed = True
+        self.draft_move(slot, why, profile.severance if kind == FIRE else profile.hiring_fee)
+
+    def draft_move(self, slot: int, why: Reason, fee: int) -> None:
+        """`fee` is the hiring fee or the severance."""
+        draft, name = self.draft, self.workers.ids.names[slot]
+        if why.action == "hire":
+            self.workers.columns.hired_at[slot] = self.clock.now
+            draft.hired.append(name)
         else:
-            self.draft.hired.append(name)
-            self.draft.hiring += self.workers.profiles[slot].hiring_fee
+            why.figures = (why.figures or {}) | ({"severance": fee / MILLION} if fee else {})
+            draft.fired.append(name)
+        draft.reasons.append(why)
+        draft.hiring += fee
 
     @property
     def draft(self) -> Draft:
@@ -334,7 +438,7 @@ class Pool:
             VERSION, self.name, ledger.seq, task, status, team, uncovered, _NONE, _NONE, cost, revision,
             None, reasons, None, None, self.dated[1], waited,
         )  # fmt: skip
-        if self._draft is not None or salary + fees >= _EXACT:
+        if self._draft is not None or salary + fees >= EXACT:
             self._enter_draft(record, salary, fees)
         elif cost is not _FREE:
             ledger.salary += salary

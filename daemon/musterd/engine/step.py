@@ -20,6 +20,9 @@ from musterd.engine.time.clock import checked_time, move_clock, pay_what_is_owed
 from musterd.engine.time.undo import undone_if_refused
 from musterd.engine.workers import events as workers
 from musterd.engine.workers import roster
+from musterd.engine.workers.applicants import recruit_for_queue
+from musterd.engine.workers.moves import recheck_advice
+from musterd.engine.workers.reviews import review_roster
 from musterd_schemas import events
 from musterd_schemas.grouping import Batch
 from musterd_schemas.quality import Score
@@ -42,7 +45,7 @@ def step(pool: Pool, event: events.Event) -> None:
             is_settled = handler.apply(pool, event)
     if starts_clock:
         clock.in_use = True
-    if not is_settled:
+    if not is_settled or pool.is_restaffed:
         settle(pool)
     # The event may have brought the clock into use, or set a timer that is due at once.
     if not clock.known and clock.in_use:
@@ -55,6 +58,14 @@ def ring_timers(pool: Pool, until: int) -> None:
     """Bring the clock to that time. Each timer on the way is followed by the roster and the queue."""
     if not pool.clock.known and until:
         start_clock(pool, until)
+    while pool.desk and pool.desk.alarm <= until:
+        _ring_tickets(pool, max(int(pool.desk.alarm), pool.clock.now))
+        review_roster(pool, pool.desk)
+        settle(pool)
+    _ring_tickets(pool, until)
+
+
+def _ring_tickets(pool: Pool, until: int) -> None:
     tickets = pool.tickets
     heap = tickets.timers.heap
     while heap and heap[0][0] <= until:
@@ -76,6 +87,12 @@ def settle(pool: Pool) -> None:
         roster.dismiss_leavers(pool)
     if pool.tickets.queue.line_at:
         serve_queue(pool)
+    if pool.is_restaffed:
+        pool.is_restaffed = False
+        recheck_advice(pool)
+        while pool.recruits and recruit_for_queue(pool):
+            serve_queue(pool)
+        pool.is_restaffed = False
 
 
 class Handler(Struct):

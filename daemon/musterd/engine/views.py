@@ -63,7 +63,6 @@ def loads(pool: Pool) -> Loads:
 def totals(pool: Pool) -> Totals:
     ledger, workers, everyone, staffing = pool.ledger, pool.workers, pool.everyone, pool.settings.staffing
     work = workers.rows["work"]
-    shadows = {} if everyone else pool.policy.shadows()
     return Totals(
         v=VERSION,
         pool=pool.name,
@@ -83,5 +82,15 @@ def totals(pool: Pool) -> Totals:
         mean_load=round(float(work.sum()) / MILLION / max(len(workers), 1), 6),
         waiting=len(pool.tickets.queue),
         open=pool.tickets.open,
-        shadows={name: round(cost) / MILLION for name, cost in shadows.items()},
+        shadows={name: round(cost) / MILLION for name, cost in _shadows(pool).items()},
+        waiting_cost=ledger.waiting / MILLION or None,
     )
+
+
+def _shadows(pool: Pool) -> dict[str, float]:
+    if not pool.desk:
+        return {} if pool.everyone else pool.policy.shadows(pool.settings)
+    if not (pool.desk.is_from_start and pool.desk.never.is_true):
+        return {}
+    never = pool.desk.never.at(pool.moment(), pool.desk.diary, pool.workers, pool.settings)
+    return {"always-outsource": never.cost - pool.owed} if never.is_true else {}

@@ -19,6 +19,10 @@ EXERCISE: tuple[Event, ...] = (
     WorkerLeft(id="newcomer"),
     Configure(settings={"salary_period": "1h"}, time=datetime(2000, 1, 1)),
     Tick(time=datetime(2000, 1, 2)),
+    Worker(id="applicant", skills=["a"], salary=1, capacity=1),
+    Worker(id="employee", skills=["a"], salary=1, capacity=1, on_staff=True, pinned=False),
+    *(Task(id=f"at-a-desk-{number}", skills=["a", "d"][: number + 1], duration=60.0) for number in range(2)),
+    Tick(time=datetime(2000, 1, 3)),
     Configure(settings={"staffing": "everyone"}),
     Task(id="one-skill", skills=["a"]),
 )

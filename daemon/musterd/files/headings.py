@@ -12,6 +12,7 @@ from msgspec import inspect
 from musterd.files.numbers import CURRENCY
 from musterd.files.reading import Kind
 from musterd.files.times import UNIT_SECONDS
+from musterd_schemas.codec import LATER_FIELDS
 from musterd_schemas.complaints import alternatives, fields_of, nearest
 
 # Other names for a field, the likeliest first. They count only where the field's own name is absent.
@@ -68,7 +69,9 @@ class Header(NamedTuple):
 
     def slips(self) -> list[Column]:
         """The columns that look meant for an absent field."""
-        meant = ((index, heading, slip_for(heading, self.absent)) for index, heading in self.ignored.items())
+        # A heading that only resembles a later field has always been ignored.
+        absent = [name for name in self.absent if all(name not in later for later in LATER_FIELDS.values())]
+        meant = ((index, heading, slip_for(heading, absent)) for index, heading in self.ignored.items())
         return [Column(index, heading, field) for index, heading, field in meant if field]
 
     def clash(self) -> list[Column]:

@@ -44,7 +44,8 @@ class Objects:
         self._reading = reading
         self._by_line = by_line
         self._rereadable = rereadable
-        self._decoder = codec.Decoder()
+        self._decoder = codec.Decoder(self._misfit)
+        self._place = 0
         self._cells = Cells(
             Conventions(reading, self._survey, True), reading.skill_separator, reading.decimal
         )
@@ -61,7 +62,8 @@ class Objects:
                 yield Chunk(self._file, self._by_line, tasks, records.places)
             elif raws:
                 yield self._one_by_one(records)
-        if count := self._decoder.unknown_fields:
+        if self._decoder.unknown_names:
+            count = self._decoder.unknown_fields
             names = ", ".join(map(quoted, list(self._decoder.unknown_names)[:8]))
             self._reading.note(self._file, "unknown", f"unknown fields ignored: {count:,} ({names})")
 
@@ -72,6 +74,7 @@ class Objects:
         for raw, place in zip(*records, strict=True):
             if self._by_line and (not raw.strip(b" \t\0") or raw.lstrip().startswith(_ASIDES)):
                 continue
+            self._place = place
             try:
                 chunk.events.append(self._record(raw))
                 places.append(place)
@@ -82,6 +85,11 @@ class Objects:
                     f"{self._file}, {'line' if self._by_line else 'record'} {place}: {error}"
                 ) from None
         return chunk
+
+    def _misfit(self, field: str, cause: str) -> None:
+        self._reading.misfit(
+            self._file, f"{'line' if self._by_line else 'record'} {self._place}", field, cause
+        )
 
     def _record(self, raw: bytes) -> Any:
         if len(raw) > limits.MESSAGE_BYTES:
@@ -101,7 +109,13 @@ class Objects:
             if isinstance(value, str) or (
                 type(value) in (int, float) and field in ("time", "deadline", "priority")
             ):
-                data[field] = self._parsed(field, value, parse)
+                try:
+                    data[field] = self._parsed(field, value, parse)
+                except (BadEvent, Ambiguous) as error:
+                    if field not in codec.LATER_FIELDS.get(struct, ()):
+                        raise
+                    self._decoder.ignore(field, str(error))
+                    data[field] = None
                 if data[field] is None:
                     del data[field]
         return self._decoder.build(data, struct)

@@ -35,6 +35,8 @@ class Reading:
     skill_separator: str | None = None
     on_note: Callable[[str], None] = _print_note
     """Told of whatever was assumed or left out."""
+    misfits: dict[tuple[str, str], str] = field(default_factory=dict)
+    """By file and field: the first value that was ignored as it does not fit, with its place and cause."""
     _noted: set[tuple[str, str]] = field(default_factory=set)
 
     def note(self, file: str, topic: str, words: str) -> None:
@@ -42,6 +44,10 @@ class Reading:
         if (file, topic) not in self._noted and len(self._noted) < _NOTES:
             self._noted.add((file, topic))
             self.on_note(f"{file}: {words}")
+
+    def misfit(self, file: str, place: str, name: str, cause: str) -> None:
+        self.misfits.setdefault((file, name), f"{file}: {place}: {cause}")
+        self.note(file, f"misfit {name}", f"{place}: {cause}")
 
 
 class Ambiguous(UsageError):

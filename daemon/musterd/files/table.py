@@ -31,7 +31,8 @@ class Table:
     def __init__(self, layout: Layout, reading: Reading) -> None:
         self._layout = layout
         self._reading = reading
-        self._decoder = codec.Decoder()
+        self._decoder = codec.Decoder(self._misfit)
+        self._line = 0
         self._workers: dict[tuple[str | None, str], int] = {}
         self._width = max(index for index, heading in enumerate(layout.headings) if heading) + 1
         fields = {name: field for s in layout.structs[::-1] for name, field in table_fields(s).items()}
@@ -93,18 +94,16 @@ class Table:
             return None
         if ("" in cells or "score" in self._names) and self._is_trimming(cells, row):
             return None
-        struct = self._struct(cells)
+        struct, self._line = self._struct(cells), row.line
         data: dict[str, Any] = {}
         for index, field, parse in self._parsers:
             if (cell := cells[index]) in _BLANKS and (cell == "" or field != "id"):
                 continue
             try:
                 value = parse(cell)
-            except ValueError as error:
-                raise codec.BadField("invalid", str(error), field) from None
-            except Ambiguous as error:
-                place = f"{self._layout.place}, line {row.line}, column {self._names[field]}"
-                raise Ambiguous(f"{place}: {error}") from None
+            except (ValueError, Ambiguous) as error:
+                self._fault(field, error)
+                continue
             if value is not None:
                 data[field] = data[field] + value if field in data else value
         for field in self._dotted:
@@ -113,12 +112,29 @@ class Table:
                 data.setdefault(outer, {})[inner] = data.pop(field)
         if "skills" not in data and "skills" in table_fields(struct):
             self._allow_no_skills(data, row)
+        if struct is Worker and data.get("salary") and "outsourcing_fee" not in data:
+            data.setdefault("on_staff", True)
         try:
             if struct is not codec.EVENT_TYPES["configure"]:
                 return msgspec.convert(data, struct)
         except msgspec.ValidationError:
             pass
         return self._decoder.build(data, struct)
+
+    def _fault(self, field: str, error: Exception) -> None:
+        """Raises, unless the field is one that is ignored where it does not fit."""
+        if any(field in fields for fields in codec.LATER_FIELDS.values()):
+            self._decoder.ignore(field, str(error))
+        elif isinstance(error, Ambiguous):
+            place = f"{self._layout.place}, line {self._line}, column {self._names[field]}"
+            raise Ambiguous(f"{place}: {error}") from None
+        else:
+            raise codec.BadField("invalid", str(error), field) from None
+
+    def _misfit(self, field: str, cause: str) -> None:
+        self._reading.misfit(
+            self._layout.place, f"line {self._line}, column {self._names[field]}", field, cause
+        )
 
     def _fitted(self, cells: list[Any]) -> list[Any]:
         extra = next((index for index in range(self._width, len(cells)) if cells[index] != ""), None)

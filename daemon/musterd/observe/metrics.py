@@ -17,7 +17,9 @@ from musterd_schemas.outputs import Status, Totals
 Subject = TypeVar("Subject")
 OTHER_POOLS = "(other)"
 _CAUSES_SHOWN = 50
-_TASK_STATUSES = dict.fromkeys((status for status in get_args(Status) if status != "roster"), 0)
+_TASK_STATUSES = dict.fromkeys(
+    (status for status in get_args(Status) if status not in ("roster", "advice")), 0
+)
 
 
 class Buckets(NamedTuple):
@@ -56,6 +58,8 @@ POOL_METRICS: tuple[Metric[Pools], ...] = (
            lambda p: p.totals.shadows, "policy"),
     Metric("musterd_saving", "gauge", "A shadow's cost less the real cost, which may be negative.",
            lambda p: p.savings, "policy"),
+    Metric("musterd_waiting_cost", "gauge", "What the waits that have ended cost. It is no part of the cost.",
+           lambda p: p.totals.waiting_cost or 0),
     Metric("musterd_hires_total", "counter", "Workers hired.", lambda p: p.totals.hires),
     Metric("musterd_fires_total", "counter", "Workers fired.", lambda p: p.totals.fires),
     Metric("musterd_workers", "gauge", "Workers in the pool.", lambda p: p.totals.workers),

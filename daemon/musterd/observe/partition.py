@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from msgspec.structs import replace
 
 from musterd_schemas.events import Task
-from musterd_schemas.outputs import Assignment, Totals
+from musterd_schemas.outputs import Assignment, Reason, Totals
 
 if TYPE_CHECKING:
     from musterd.engine import Engine, Loads, Workforce
@@ -26,6 +26,7 @@ class Detail(NamedTuple):
     busiest: "Workforce"
     loads: "Loads"
     queue: list[Task]
+    advice: list[Reason]
     commit: int
 
 
@@ -94,7 +95,7 @@ class Partition:
             return None
         self.history.setdefault(pool, ())
         busiest, queue = engine.workforce(pool, _STAFF_SHOWN), engine.queue(pool, _QUEUE_SHOWN)
-        return Detail(busiest, engine.loads(pool), queue, self.commits)
+        return Detail(busiest, engine.loads(pool), queue, engine.advice(pool), self.commits)
 
     def _keep(self, totals: Totals) -> None:
         self.totals[totals.pool] = totals

@@ -13,6 +13,7 @@ Json = dict[str, Any]
 _POOLS_SHOWN = 50
 _DECISIONS_SHOWN = 10
 _ITEMS_SHOWN = 8
+_ADVICE_SHOWN = 50
 _BARS = 20
 
 
@@ -116,6 +117,8 @@ def _people(detail: Detail) -> Json:
             }
             for worker in range(len(people.ids))
         ],
+        "advice": detail.advice[:_ADVICE_SHOWN],
+        "advice_count": len(detail.advice),
         "loads": _loads(*detail.loads),
         "queue": [
             {"id": task.id, "skills": _few(task.skills), "priority": task.priority, "deadline": task.deadline}

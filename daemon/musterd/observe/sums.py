@@ -22,6 +22,7 @@ def added(pools: Sequence[Totals]) -> Totals:
         **counts,
         cost=Cost(*(math.fsum(getattr(p.cost, kind) for p in pools) for kind in Cost.__struct_fields__)),
         total_cost=math.fsum(pool.total_cost for pool in pools),
+        waiting_cost=math.fsum(pool.waiting_cost or 0 for pool in pools) or None,
         tasks=_by_key(pool.tasks for pool in pools),
         shadows=_by_key(pool.shadows for pool in pools),
         max_load=max(pool.max_load for pool in pools),

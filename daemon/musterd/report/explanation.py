@@ -18,8 +18,9 @@ _CAUSES = {
     "excluded": "excluded by the task",
     "declined": "declined it",
     "level": "a level below the one asked",
+    "applicant": "an applicant, who works only once hired",
     "away": "away",
-    "leaving": "about to be fired by an operator",
+    "leaving": "fired, and finishing their work",
     "full": "no room for its weight",
     "held": "kept for a task that waited ahead of it",
     "no_team": "free, but the task got no team",
@@ -90,7 +91,8 @@ class Inquiry:
         where = f"task {record.task}" if record.task else "between tasks"
         for reason in record.reasons or ():
             if reason.worker == self.worker and reason.action != "unstaffed":
-                self._lines.append(f"Record {record.seq} of pool {record.pool}, {where}: {sentence(reason)}")
+                words = sentence(reason, is_advice=record.status == "advice")
+                self._lines.append(f"Record {record.seq} of pool {record.pool}, {where}: {words}")
         member = next((member for member in record.team if member.worker == self.worker), None)
         if member and (self.worker not in seen.members if seen else not record.revision):
             self._roles[record.pool, member.role] += 1

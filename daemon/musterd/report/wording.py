@@ -9,7 +9,7 @@ _WORDS = {
     (
         "hire",
         "nobody_drawn",
-    ): "the rounding drew nobody for a skill, and they were the cheapest hire",
+    ): "the rounding drew nobody for a skill, and they were the cheapest hire, at a fraction of {fraction}",
     (
         "hire",
         "fees_reached",
@@ -28,12 +28,16 @@ _WORDS = {
         "guard",
     ): "the cost so far, {cost}, was too far above tfo's {tfo_cost}, so tfo leads",
     ("fire", "operator"): "an operator said so",
+    ("fire", "freelance"): "they had counted as unpaid staff, and now have an outsourcing fee",
+    ("revise", "time_worked"): "their fee changed by {fee}, for the time that they had worked",
+    ("withdraw", "hire"): "hiring them no longer pays, or is no longer possible",
+    ("withdraw", "fire"): "firing them no longer pays, or is no longer possible",
     ("fire", "left"): "they left the pool",
     ("revise", "declined"): "they declined; {refund} was refunded",
     ("revise", "left"): "they left the pool; {refund} was refunded",
     ("unstaffed", "no_holder"): "the pool lacks the people or the level for {skills} of its skills",
-    ("unstaffed", "all_busy"): "for {skills} of its skills, those who could do it are full, away or kept for "
-    "earlier tasks",
+    ("unstaffed", "all_busy"): "for {skills} of its skills, those who could do it are full, away, not hired "
+    "or kept for earlier tasks",
     ("unstaffed", "size_cap"): "the cap on the team's size leaves {skills} of its skills uncovered",
     ("unstaffed", "included_busy"): "it includes {worker}, who is full or away",
     ("unstaffed", "too_many_open"): "{max_open} tasks are open already, which is `max_open`",
@@ -52,6 +56,20 @@ _OPENINGS = {
     "fire": "{} was taken off the staff",
     "revise": "{} was taken off the team",
     "unstaffed": "It was not staffed in full",
+    "withdraw": "The advice about {} was withdrawn",
+}
+_ADVISING = {"hire": "The advice is to hire {}", "fire": "The advice is to fire {}"}
+_ON_A_DESK = {
+    "pays_off": "over the last {stretch}, on staff they would have saved {savings}, for {salary} in salary; "
+    "that gain of {credit} is past the threshold of {threshold}",
+    "idle": "over the last {stretch}, having them on staff saved {savings}, for {salary} in salary; "
+    "that loss of {debt} is past the threshold of {threshold}",
+}
+_DESK_GUARD = "the cost so far, {cost}, was too far above the {never_hiring_cost} of never hiring"
+_POSTSCRIPTS = {
+    "severance": " The severance was {severance}.",
+    "saving_per_day": " That should save {saving_per_day} a day.",
+    "saving_per_task": " That should save {saving_per_task} a task.",
 }
 
 
@@ -60,11 +78,21 @@ class _Figures(dict[str, str]):
         return "some"
 
 
-def sentence(reason: Reason) -> str:
+def sentence(reason: Reason, is_advice: bool = False) -> str:
     figures = _Figures({name: amount(figure) for name, figure in (reason.figures or {}).items()})
     figures["worker"] = reason.worker or ""
     words = _WORDS.get((reason.action, reason.code), reason.code.replace("_", " "))
-    return f"{_OPENINGS[reason.action].format(reason.worker)}: {words.format_map(figures)}."
+    if "never_hiring_cost" in figures:
+        words = _DESK_GUARD
+    elif "tasks" in figures and reason.code in _ON_A_DESK and reason.action != "withdraw":
+        words, tasks = _ON_A_DESK[reason.code], f"{figures['tasks']} tasks"
+        figures["stretch"] = f"{figures['hours']} hours, with {tasks}" if "hours" in figures else tasks
+        figures["savings"] = f"{figures['fees']} in fees"
+        if figures["waits"] != "0":
+            figures["savings"] += f" and {figures['waits']} in waits"
+    opening = (_OPENINGS | _ADVISING if is_advice else _OPENINGS)[reason.action].format(reason.worker)
+    postscript = "".join(text for name, text in _POSTSCRIPTS.items() if name in figures)
+    return f"{opening}: {f'{words}.{postscript}'.format_map(figures)}"
 
 
 def amount(figure: float) -> str:

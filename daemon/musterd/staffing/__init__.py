@@ -6,9 +6,12 @@ To add one, subclass `Policy` in a file of its own, and name it here and in the 
 from musterd.staffing.adaptive import Adaptive
 from musterd.staffing.always_hire import AlwaysHire
 from musterd.staffing.always_outsource import AlwaysOutsource
+from musterd.staffing.desk import Desk
 from musterd.staffing.heuristic import LumpSumHeuristic, TfoHeuristic
 from musterd.staffing.policy import Policy
 from musterd.staffing.primal_dual import LumpSum, Tfo
+from musterd_schemas.settings import PoolSettings
+from musterd_state.workers import Workers
 
 POLICIES: dict[str, type[Policy]] = {
     "auto": Adaptive,
@@ -21,3 +24,11 @@ POLICIES: dict[str, type[Policy]] = {
     "always-outsource": AlwaysOutsource,
     "everyone": Policy,
 }
+
+
+def policy_for(settings: PoolSettings, workers: Workers) -> type[Policy]:
+    """In a pool where not everyone is on staff. Only a desk's reviews can put a figure on advice."""
+    named = POLICIES[settings.staffing]
+    by_time = settings.fee_period != "task" or (workers.with_capacity and settings.salary_period != "task")
+    is_desk = named is Adaptive and (by_time or workers.staff_only)
+    return Desk if is_desk or (named.hires and settings.roster_changes == "advise") else named

@@ -8,7 +8,7 @@ from musterd.cover.job import Job
 from musterd.cover.scratch import Scratch
 from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import SKILL_NEEDED
-from musterd.staffing.rosters import REAL, Rosters, hire, need_beyond_staff
+from musterd.staffing.rosters import REAL, Rosters, has_vacancy, hire, need_beyond_staff
 from musterd_state.kernels import hot_kernel
 
 
@@ -24,9 +24,11 @@ def _plan(job: Job, rosters: Rosters, solvers: Solvers) -> None:
         gather(found, job.pool.holders, job.tasks, task)
         if not need_beyond_staff(job, rosters, REAL):
             continue
+        may_hire = has_vacancy(rosters, REAL)
         for slot in found.slots[: found.sizes[0].count]:
             if can_take(workers[slot], job.terms.weight):
-                offer(problem, found, slot, workers[slot].hiring_fee, 0.0)
+                price = workers[slot].hiring_fee if may_hire else workers[slot].outsourcing_fee
+                offer(problem, found, slot, price, 0.0)
         cheapest(problem, solvers, job.terms.budget)
         for chosen in problem.chosen[: problem.sizes[0].chosen]:
             worker = problem.offers[chosen].worker

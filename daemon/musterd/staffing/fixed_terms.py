@@ -14,9 +14,6 @@ from musterd.staffing.reasons import TERM_ENDED
 from musterd.staffing.rosters import Rosters, dismiss
 from musterd_state.kernels import inner_kernel
 
-NOTES = 2
-"""A worker's first notes are wiped when the term ends."""
-
 
 def term(worker: Any, salaried: bool) -> float:
     """The periods in which salaries add up to the hiring fee: at least one, and endless without a salary."""
@@ -37,9 +34,9 @@ def full_price(worker: Any, salaried: bool) -> float:
 
 @inner_kernel
 def end_terms(job: Job, plan: Plan, rosters: Rosters, lane: int, task: int) -> None:
+    """For the gathered task. It wipes the first note of those who go."""
     now, gone = rosters.clock[0], job.problem.alive
     if now >= rosters.books[lane].next_due:
-        for slot in gone[: dismiss(job.terms, job.pool.workers, rosters, (lane, now, 0), gone)]:
-            for note in range(NOTES):
-                rosters.notes[slot, note] = 0.0
+        for slot in gone[: dismiss(job, rosters, (lane, now, 0), gone)]:
+            rosters.notes[slot, 0] = 0.0
             add_move(plan, task, FIRE, slot, (TERM_ENDED, term_of(job.pool.workers[slot], True), 0.0))

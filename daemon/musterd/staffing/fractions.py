@@ -63,7 +63,9 @@ def raise_fractions(
             values[size + one] = fractions.outsourced[slot] + floor
             # What is free is whole after one round.
             growth[size] = 1 + min(terms.unit / full_price(worker, salaried), terms.workers)
-            growth[size + one] = 1 + min(terms.unit / worker.outsourcing_fee, terms.workers)
+            growth[size + one] = 1 + min(
+                terms.unit / (worker.outsourcing_fee * terms.fee_periods), terms.workers
+            )
             size += two
     if total >= _WHOLE or size == 0:
         return

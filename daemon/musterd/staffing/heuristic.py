@@ -6,7 +6,7 @@ from musterd.cover.candidates import gather
 from musterd.cover.cheapest import Solvers, cheapest, new_solvers
 from musterd.cover.job import Job
 from musterd.cover.scratch import Scratch
-from musterd.staffing.fixed_terms import NOTES, end_terms, full_price, term, term_of
+from musterd.staffing.fixed_terms import end_terms, full_price, term, term_of
 from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import FEES_REACHED
 from musterd.staffing.rosters import (
@@ -25,7 +25,7 @@ _FEES = 0
 
 
 class LumpSumHeuristic(Policy):
-    notes = NOTES
+    notes = 1
     binding = True
     salaried = False
 
@@ -44,15 +44,15 @@ class TfoHeuristic(LumpSumHeuristic):
 def _plan(job: Job, rosters: Rosters, solvers: Solvers, salaried: bool) -> None:
     problem = job.problem
     for task in range(job.terms.tasks):
-        end_terms(job, job.plan, rosters, REAL, task)
         gather(job.found, job.pool.holders, job.tasks, task)
+        end_terms(job, job.plan, rosters, REAL, task)
         if need_beyond_staff(job, rosters, REAL):
             offer_freelancers(job)
             cheapest(problem, solvers, job.terms.budget)
         for chosen in problem.chosen[: problem.sizes[0].chosen]:
             slot = problem.offers[chosen].worker
             worker, move = job.pool.workers[slot], (task, slot, REAL)
-            rosters.notes[slot, _FEES] += worker.outsourcing_fee
+            rosters.notes[slot, _FEES] += worker.outsourcing_fee * job.terms.fee_periods
             fees, price = rosters.notes[slot, _FEES], full_price(worker, salaried)
             if fees >= price:
                 hire(job.plan, rosters, worker, move, term_of(worker, salaried), (FEES_REACHED, fees, price))

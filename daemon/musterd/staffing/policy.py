@@ -1,13 +1,15 @@
 """What all policies share: their rosters, kept in step with changes that they did not make."""
 
+import copy
 import math
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from musterd.cover.job import Job
 from musterd.cover.scratch import Scratch
 from musterd.staffing.rosters import BOOK, REAL, Rosters, pay_salaries, worth
+from musterd_schemas.settings import PoolSettings
 from musterd_state.arrays import dump_array, grown, load_array, require
 from musterd_state.kernels import hot_kernel, inner_kernel
 from musterd_state.workers import Workers
@@ -20,7 +22,7 @@ class Policy:
     notes: ClassVar[int] = 0
     """How many figures it keeps of each worker."""
     hires: ClassVar[bool] = True
-    """If not, it fires nobody either, and outsources what the free staff lack to the cheapest freelancers."""
+    """If not, its step fires nobody either, and outsources what the free staff lack as cheaply as it can."""
     binding: ClassVar[bool] = False
     """Whether it matters to the policy which of two equally cheap freelancers is used."""
 
@@ -28,6 +30,8 @@ class Policy:
         self._workers = workers
         self.learns = self.notes > 0
         """If not, it acts only on skills that the staff lack, and need not be told that time passes."""
+        self.is_from_start = True
+        """Whether it has seen all the pool's tasks. If not, its shadows cannot be set beside the ledger."""
         self._rosters = Rosters(
             clock=np.zeros(1),
             books=np.zeros(self.lanes, BOOK),
@@ -44,6 +48,13 @@ class Policy:
     def plan(self, job: Job, scratch: Scratch) -> None:
         """Add to `job.plan` the moves that leave each task covered by available staff and freelancers."""
         self._plan(job, self._current(), scratch)
+
+    def cap_staff(self, max_staff: int) -> None:
+        self._rosters.books["max_staff"] = max_staff or math.inf
+
+    def saved(self) -> Self:
+        """A copy that the passing of time leaves alone."""
+        return copy.deepcopy(self, {id(self._workers): self._workers})
 
     def start_afresh(self, slot: int) -> None:
         """Forget what was learnt of a worker, and have every lane agree with the real roster on them."""
@@ -68,16 +79,18 @@ class Policy:
         dues = due[slots][held[slots, None] >> np.arange(self.lanes) & 1 == 1]
         return float(dues[dues > clock[0]].min(initial=math.inf) - clock[0])
 
-    def shadows(self) -> dict[str, float]:
-        """What other policies would have cost, in millionths."""
+    def shadows(self, settings: PoolSettings) -> dict[str, float]:
+        """What other policies would have cost, in millionths. Those that are mere estimates are left out."""
         return {}
 
     def dump(self) -> dict[str, Any]:
-        return {name: dump_array(array) for name, array in self._stored().items()}
+        arrays = {name: dump_array(array) for name, array in self._stored().items()}
+        return arrays | {"is_from_start": self.is_from_start}
 
     def load(self, dumped: dict[str, Any]) -> None:
         for name, array in self._stored().items():
             load_array(array, dumped[name])
+        self.is_from_start = dumped["is_from_start"] is True
         rosters, rows = self._rosters, self._workers.rows
         require(((rosters.held >> REAL & 1) == rows["on_staff"]).all(), "two rosters differ")
         require(rosters.held.max(initial=0) < 1 << self.lanes, "a roster is unknown")
@@ -104,7 +117,7 @@ class Policy:
         count = len(self._workers.ids.names)
         return {
             "clock": clock,
-            "books": books,
+            "books": books[["size", "payroll", "worth", "next_due", "cost"]],
             "held": held[:count],
             "due": due[:count],
             "notes": notes[:count],

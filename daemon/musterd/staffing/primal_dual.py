@@ -10,7 +10,7 @@ from musterd.cover.draws import mix, two_shares
 from musterd.cover.greedy import greedy, prune
 from musterd.cover.job import Job, Plan, Terms
 from musterd.cover.scratch import Scratch
-from musterd.staffing.fixed_terms import NOTES, end_terms, full_price, term, term_of
+from musterd.staffing.fixed_terms import end_terms, full_price, term, term_of
 from musterd.staffing.fractions import FRACTION, Fractions, new_fractions, raise_fractions
 from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import DRAWN, NOBODY_DRAWN
@@ -22,7 +22,7 @@ _TO_OUTSOURCE, _TO_HIRE = 0.0, 1.0  # an offer's `tie`
 
 
 class LumpSum(Policy):
-    notes = NOTES
+    notes = 1
     binding = True
     salaried = False
 
@@ -109,7 +109,7 @@ def _offer_the_drawn(job: Job, fractions: Fractions, task: int, salaried: bool) 
         if fractions.outsourced[slot] or fractions.gained[slot]:
             for_hiring, for_outsourcing = two_shares(mix(key, listed))
             if _is_hit(for_outsourcing, fractions.outsourced[slot], rounds):
-                price, kind = worker.outsourcing_fee, _TO_OUTSOURCE
+                price, kind = worker.outsourcing_fee * job.terms.fee_periods, _TO_OUTSOURCE
             if _is_hit(for_hiring, fractions.gained[slot], rounds) and full_price(worker, salaried) < price:
                 price, kind = full_price(worker, salaried), _TO_HIRE
             fractions.gained[slot] = fractions.outsourced[slot] = 0.0

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from musterd.cover.candidates import can_take, need_all, offer, strike
-from musterd.cover.job import HIRE, OUTSOURCE, Job, Plan, Terms, add_move
+from musterd.cover.job import HIRE, OUTSOURCE, Job, Plan, add_move
 from musterd.staffing.reasons import NO_REASON
 from musterd_state.arrays import Floats, Ints, Records, Slots, records
 from musterd_state.kernels import inner_kernel
@@ -15,7 +15,7 @@ from musterd_state.workers import KEPT
 
 REAL = 0
 
-BOOK = records(size="i8", payroll="f8", worth="f8", next_due="f8", cost="f8")
+BOOK = records(size="i8", payroll="f8", worth="f8", next_due="f8", cost="f8", max_staff="f8")
 
 
 class Rosters(NamedTuple):
@@ -53,19 +53,26 @@ def seat(rosters: Rosters, worker: Any, slot: int, lane: int, tenure: float) -> 
 
 
 @inner_kernel
-def dismiss(
-    terms: Terms, workers: Records, rosters: Rosters, whom: tuple[int, float, int], gone: Ints
-) -> int:
+def has_vacancy(rosters: Rosters, lane: int) -> bool:
+    return bool(rosters.books[lane].size < rosters.books[lane].max_staff)
+
+
+@inner_kernel
+def dismiss(job: Job, rosters: Rosters, whom: tuple[int, float, int], gone: Ints) -> int:
     """Unseat a lane's members who are due by a time, unless a lane among some bits has them. Lists them."""
     lane, now, spared = whom
     book, count = rosters.books[lane], 0
     book.next_due = math.inf
     for place in range(book.size):
         slot = rosters.members[place, lane]
-        worker = workers[slot]
+        worker = job.pool.workers[slot]
         kept = worker.pinned or worker.away
-        at_work = lane == REAL and (worker.open > 0 or worker.mark == KEPT or not terms.firing)
-        if kept or at_work or rosters.due[slot, lane] > now or rosters.held[slot] & spared:
+        if (
+            kept
+            or (lane == REAL and _must_stay(job, worker, slot))
+            or rosters.due[slot, lane] > now
+            or rosters.held[slot] & spared
+        ):
             rosters.members[place - count, lane] = slot
             if not kept:
                 book.next_due = min(book.next_due, rosters.due[slot, lane])
@@ -77,6 +84,13 @@ def dismiss(
             count += 1
     book.size -= count
     return count
+
+
+@inner_kernel
+def _must_stay(job: Job, worker: Any, slot: int) -> bool:
+    """The gathered task may count on an employee, who could not take it as a freelancer."""
+    is_wanted = worker.open > 0 or worker.mark == KEPT or (worker.staff_only and job.found.listed[slot])
+    return bool(is_wanted or worker.hired_at > job.terms.hired_by or not job.terms.firing)
 
 
 @inner_kernel
@@ -114,9 +128,9 @@ def hire(
     tenure: float,
     why: tuple[int, float, float],
 ) -> None:
-    """`move` is the task, the slot and the lane. A pinned freelancer is outsourced instead."""
+    """`move` is the task, the slot and the lane. One who may not be hired is outsourced instead."""
     task, slot, lane = move
-    if worker.pinned:
+    if worker.pinned or not has_vacancy(rosters, lane):
         outsource(plan, rosters, worker, move)
     else:
         seat(rosters, worker, slot, lane, tenure)

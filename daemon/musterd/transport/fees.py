@@ -1,9 +1,9 @@
-"""Says once that fees were left out, and what stands in for them."""
+"""Says once that fees were left out or ignored, and what stands in for them."""
 
 from collections.abc import Callable, Sequence
 
 from musterd_schemas.complaints import quoted
-from musterd_schemas.events import Event, Worker
+from musterd_schemas.events import Configure, Event, Worker
 from musterd_schemas.settings import PoolSettings
 
 
@@ -12,12 +12,21 @@ class FeeWatch:
 
     def __init__(self, say: Callable[[str], object]) -> None:
         self._say = say
-        self._said_derived = False
-        self._said_free = False
-        self._has_fees = False
+        self._said: set[str] = set()
+        self._has_fees = self._is_timed = False
+
+    def say_once(self, topic: str, words: str) -> None:
+        if topic not in self._said:
+            self._said.add(topic)
+            self._say(words)
 
     def see(self, events: Sequence[Event], settings: PoolSettings) -> None:
-        if Worker not in set(map(type, events)):
+        kinds = set(map(type, events))
+        if Configure in kinds:
+            self._is_timed |= any(
+                type(each) is Configure and "salary_period" in each.settings for each in events
+            )
+        if Worker not in kinds:
             return
         workers = [event for event in events if isinstance(event, Worker)]
         paid = [worker for worker in workers if worker.outsourcing_fee is not None]
@@ -27,11 +36,24 @@ class FeeWatch:
             derived.append(f"hiring fees are derived as {settings.hiring_fee_factor:g} times the rate")
         if any(worker.salary is None for worker in paid):
             derived.append(f"salaries are derived as {settings.salary_factor:g} times the rate")
-        if derived and not self._said_derived:
-            self._said_derived = True
-            self._say(f"missing {', and '.join(derived)} (settings hiring_fee_factor and salary_factor)")
-        free = [worker.id for worker in workers if worker.outsourcing_fee is None]
-        if free and self._has_fees and not self._said_free:
-            self._said_free = True
-            others = f" and {len(free) - 1:,} more" if free[1:] else ""
-            self._say(f"no outsourcing fee is given for worker {quoted(free[0])}{others}, so it counts as 0")
+        if derived:
+            words = f"missing {', and '.join(derived)} (settings hiring_fee_factor and salary_factor)"
+            self.say_once("derived", words)
+        others = [worker for worker in workers if worker.outsourcing_fee is None]
+        if self._has_fees and (unpaid := [w for w in others if not (w.salary or w.hiring_fee)]):
+            self.say_once(
+                "unpaid", f"no fee or salary is given for {_named(unpaid)}, so they count as unpaid staff"
+            )
+        if (
+            (salaried := [worker for worker in others if worker.salary])
+            and settings.salary_period == "task"
+            and not self._is_timed
+        ):
+            self.say_once(
+                "salaried",
+                f"the salary of {_named(salaried)} is paid for each task: for one by time, set salary_period",
+            )
+
+
+def _named(workers: Sequence[Worker]) -> str:
+    return f"worker {quoted(workers[0].id)}" + (f" and {len(workers) - 1:,} more" if workers[1:] else "")

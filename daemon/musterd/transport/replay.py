@@ -10,6 +10,7 @@ from musterd.engine import Engine
 from musterd.files import Chunk, rejections_of
 from musterd.transport import recording
 from musterd.transport.fees import FeeWatch
+from musterd_schemas import codec
 from musterd_schemas.errors import UsageError
 from musterd_schemas.outputs import Assignment, Refusal, Totals
 from musterd_schemas.rejected import Rejected
@@ -56,7 +57,7 @@ class Replay:
     def recording(self, path: Path, warm: Callable[[Engine], object]) -> None:
         """Each partition in turn, from the state and with the settings that the recording holds."""
         engine = None
-        for part in _recorded(path):
+        for part in _recorded(path, codec.Decoder(self._fees.say_once)):
             if isinstance(part, recording.Start):
                 self._finish(engine)
                 warm(engine := Engine.restore(part.engine))
@@ -85,9 +86,9 @@ def sort_out(records: list[Assignment | Refusal]) -> tuple[list[Assignment], lis
     return [r for r in records if isinstance(r, Assignment)], [r for r in records if isinstance(r, Refusal)]
 
 
-def _recorded(path: Path) -> Iterator[recording.Start | tuple[Chunk, list[int]]]:
+def _recorded(path: Path, decoder: codec.Decoder) -> Iterator[recording.Start | tuple[Chunk, list[int]]]:
     """A chunk comes with the timestamps of its events."""
-    lines = enumerate(recording.read(path), 2)
+    lines = enumerate(recording.read(path, decoder), 2)
     for opens, run in itertools.groupby(lines, lambda line: isinstance(line[1], recording.Start)):
         while batch := list(itertools.islice(run, _RECORDED_BATCH)):
             if opens:

@@ -86,5 +86,7 @@ def _file(file: Path, kind: "Kind | None", reading: "Reading") -> Iterator[tuple
     except UsageError as error:
         yield "failed", str(error)
         return
+    misfits = [reading.misfits.pop(key) for key in list(reading.misfits)]
+    yield from (("failed", misfit) for misfit in misfits)
     good = ", ".join(f"{count:,} {name}" for name, count in kinds.items()) or "no"
     yield "failed" if bad else "ok", f"{file}: {good} records" + (f", and {bad:,} bad" if bad else "")

@@ -59,17 +59,17 @@ class DetailedAttempt:
         reasons = self.shortage.reasons() if self.shortage and (self._busy_included or not is_whole) else None
         seats = {pool.workers.ids.numbers[name]: skills for name, skills in duties.items()}
         record = assign(pool, ticket, seats, [demand.spelling for demand in unmet], reasons, is_whole)
-        record.figures = figures
+        record.figures = (figures | (record.figures or {})) if figures is not None else record.figures
         if ticket.task.levels or ticket.task.headcount or self.cap:
             record.score = self.score(self.levels)
 
     def prospective_team(self) -> list[int]:
         """Those whom it would add if nobody were busy. Nobody if the people who are there would not do."""
-        rows, members = self.pool.workers.rows, len(self.ticket.team)
+        members = len(self.ticket.team)
         with self._marked():
             for slot in self._busy_included:
                 self.add(slot)
-            added, unmet = self._climb((rows["capacity"] >= self.weight) & ~rows["away"])
+            added, unmet = self._climb(self.pool.workers.sets.are_present(self.weight))
         least, skills = self.ticket.task.min_coverage, sum(not demand.optional for demand in self.demands)
         spare = len(self.ticket.waived) if least is None else skills - least * skills + 1e-9
         return self.team[members:] + added if len(unmet) <= spare else []

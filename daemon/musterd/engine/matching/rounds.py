@@ -51,7 +51,8 @@ def _round(
 ) -> dict[str, float] | None:
     pool = attempt.pool
     single, figures = pool.single(len(asks)), None
-    job = pool.job(_one_task(pool, asks), 1, periods, attempt.weight, firing=firing)
+    fee_periods = pool.fee_periods(attempt.ticket.task)
+    job = pool.job(_one_task(pool, asks), 1, periods, attempt.weight, firing=firing, fee_periods=fee_periods)
     # The policy never sees an optional skill, so none causes a hire or a fee.
     required = [ask for ask in asks if not ask[0].optional]
     pool.steps += bool(required)

@@ -52,7 +52,7 @@ class UsualAttempt:
             elif pool.has_fixed_roster:
                 slots = form_from_fixed_roster(pool, found, ticket.weight, is_covered=able != 0)
             else:
-                slots = _form_team(pool, found, ticket.weight, is_covered=able != 0)
+                slots = _form_team(pool, found, ticket, is_covered=able != 0)
             seats = self._share_out(pool, slots, pool.spares_staff)
             pool.steps += 1
             if pool.pays_by_task:
@@ -82,9 +82,10 @@ class UsualAttempt:
         return [slot for slot in slots if team >> slot & 1]
 
 
-def _form_team(pool: Pool, skills: Collection[int], weight: int, is_covered: bool) -> list[int]:
+def _form_team(pool: Pool, skills: Collection[int], ticket: Ticket, is_covered: bool) -> list[int]:
     single = pool.single(len(skills))
-    job = pool.job(single.task(skills), 1, float(pool.pays_by_task), weight)
+    periods, fee_periods = float(pool.pays_by_task), pool.fee_periods(ticket.task)
+    job = pool.job(single.task(skills), 1, periods, ticket.weight, fee_periods=fee_periods)
     moves = () if is_covered else pool.plan(job)
     pool.rule.form(job, single.teams)
     for move in moves:

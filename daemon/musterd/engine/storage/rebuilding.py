@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import reindex_queue
 from musterd.engine.storage.story import Moment, Story
-from musterd.staffing import POLICIES
+from musterd.engine.tasks.meters import start_meter
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment
-from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key
+from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key, time_millis
 from musterd_state.states import AT_WORK, OPEN, QUEUED, SERVED, SHORT, WAITING
 from musterd_state.ticket import Ticket
 
@@ -23,7 +23,9 @@ def restate(pool: Pool, before: Pool, story: Story) -> None:
     tickets, work = _follow_tickets(pool, before, story)
     _restate_loads(pool, before, work)
     _restate_tickets(pool, before, tickets, story)
-    pool.policy = POLICIES[pool.settings.staffing](pool.workers)
+    _restate_advice(pool, before, story.published)
+    pool.start_policy(type(pool.policy))
+    pool.is_restaffed = False
 
 
 def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -> None:
@@ -35,6 +37,23 @@ def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -
         staff.update(record.hired)
     for name, slot in pool.workers.ids.numbers.items():
         pool.workers.set_staff(slot, name in staff)
+    for record in published:
+        for name in pool.workers.ids.numbers.keys() & record.hired if record.time else ():
+            time = min(time_millis(record.time) if record.time else 0, pool.clock.now)
+            pool.workers.rows["hired_at"][pool.workers.ids.numbers[name]] = time
+    leaving = {pool.workers.ids.names[slot] for slot in pool.workers.leaving}
+    pool.notices = {name: notice for name, notice in pool.notices.items() if name in leaving}
+
+
+def _restate_advice(pool: Pool, before: Pool, published: Sequence[Assignment]) -> None:
+    advice = before.advice
+    for record in published:
+        for reason in record.reasons or ():
+            if record.status == "advice" and reason.action != "withdraw":
+                advice[reason.worker or ""] = reason
+            elif reason.action in ("hire", "fire", "withdraw"):
+                advice.pop(reason.worker or "", None)
+    pool.advice = {name: reason for name, reason in advice.items() if name in pool.workers.ids.numbers}
 
 
 def _follow_tickets(
@@ -66,7 +85,7 @@ def _batch_task(pool: Pool, name: str, record: Assignment) -> Task:
 def _follow_record(pool: Pool, ticket: Ticket, record: Assignment, time: int, work: Counter[str]) -> None:
     paid = dict(zip((member.worker for member in ticket.team), ticket.paid, strict=True))
     for reason in record.reasons or ():
-        if reason.action == "revise" and reason.worker:
+        if reason.code in ("declined", "left") and reason.action == "revise" and reason.worker:
             work[reason.worker] -= ticket.weight
             if reason.code == "declined":
                 ticket.declines += ((reason.worker, time),)
@@ -74,10 +93,14 @@ def _follow_record(pool: Pool, ticket: Ticket, record: Assignment, time: int, wo
         ticket.opened = time
     since = time if ticket.since is None else ticket.since
     ticket.since = since if record.status == "waiting" else None
+    staying = paid.keys() & {member.worker for member in record.team}
+    ticket.meters = tuple(meter for meter in ticket.meters if meter.worker in staying)
     for member in record.team:
         if member.worker not in paid:
             work[member.worker] += ticket.weight
-            paid[member.worker] = _fee(pool, member.worker, record) if member.role == "outsourced" else 0
+            paid[member.worker] = (
+                0 if member.role == "staff" else _fee(pool, ticket, member.worker, record, time)
+            )
     ticket.team, ticket.paid = record.team, [paid[member.worker] for member in record.team]
     ticket.records, ticket.started = record.revision + 1, ticket.started or bool(record.team)
 
@@ -86,9 +109,11 @@ def _moment(pool: Pool) -> Moment:
     return Moment(pool.clock.now - pool.clock_steps, pool.clock_steps)
 
 
-def _fee(pool: Pool, worker: str, record: Assignment) -> int:
+def _fee(pool: Pool, ticket: Ticket, worker: str, record: Assignment, time: int) -> int:
     """Records give fees in sum only, so among several freelancers today's fee has to stand in."""
     slot = pool.workers.ids.numbers.get(worker)
+    if pool.fee_period and slot is not None:
+        return start_meter(pool, ticket, slot, time)
     if not record.revision and sum(member.role == "outsourced" for member in record.team) == 1:
         return millionths(record.cost.outsourcing)
     return 0 if slot is None else pool.workers.profiles[slot].outsourcing_fee

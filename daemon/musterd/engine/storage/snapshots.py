@@ -10,6 +10,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import reindex_queue
 from musterd.engine.time import TIMERS
 from musterd_schemas.config import changed
+from musterd_schemas.outputs import Reason
 from musterd_schemas.settings import PoolSettings
 from musterd_state.arrays import require
 from musterd_state.clock import Clock
@@ -32,6 +33,8 @@ def _dump_pool(pool: Pool) -> dict[str, Any]:
         "workers": pool.workers.dump(),
         "policy": pool.policy.dump(),
         "steps": pool.steps,
+        "advice": pool.advice,
+        "notices": pool.notices,
         # As JSON, whose integers may pass 64 bits.
         "ledger": msgspec.json.encode(pool.ledger, order="sorted"),
         "clock": msgspec.json.encode(pool.clock),
@@ -48,7 +51,6 @@ def load_pool(name: str, dumped: dict[str, Any], defaults: PoolSettings, scratch
         name, changed(defaults, dumped["overrides"]), scratch, TIMERS, Workers.load(dumped["workers"])
     )
     pool.overrides = dumped["overrides"]
-    pool.policy.load(dumped["policy"])
     pool.steps = msgspec.convert(dumped["steps"], int)
     require(0 <= pool.steps < 2**60, "the count of steps is out of range")
     pool.ledger = msgspec.json.decode(dumped["ledger"], type=Ledger)
@@ -59,6 +61,16 @@ def load_pool(name: str, dumped: dict[str, Any], defaults: PoolSettings, scratch
     pool.presence = msgspec.convert(dumped["presence"], Presence)
     pool.links = Links.load(dumped["links"])
     pool.scores = Scores.load(dumped["scores"])
+    pool.advice, pool.notices = (
+        msgspec.convert(dumped[key], dict[str, Reason]) for key in ("advice", "notices")
+    )
+    for name, reason in (*pool.advice.items(), *pool.notices.items()):
+        require(reason.worker == name and name in pool.workers.ids.numbers, "somebody unknown is to be moved")
+    if pool.desk and dumped.get("restart_desk"):
+        pool.start_policy(type(pool.desk))
+    else:
+        pool.policy.load(dumped["policy"])
+    pool.is_restaffed = False
     if dumped.get("waive_absent"):
         reindex_queue(pool, waive_absent=True)
     return pool

@@ -1,9 +1,10 @@
 """Putting people on a task and taking them off it: fees, loads, and the record that says so."""
 
 from musterd.engine.pool import Pool
+from musterd.engine.tasks.meters import start_meter, stop_meters
 from musterd.teams.demands import spellings_of
 from musterd_schemas.outputs import Assignment, Member, Reason, Status
-from musterd_schemas.values import MILLION, skill_key
+from musterd_schemas.values import MILLION, millionths, skill_key
 from musterd_state.states import AT_WORK, QUEUED
 from musterd_state.ticket import Ticket
 from musterd_state.workers import SEATS
@@ -33,7 +34,10 @@ def assign(
             paid.append(0)
         else:
             team.append(Member(workers.ids.names[slot], "outsourced", seats[slot]))
-            paid.append(fee := workers.profiles[slot].outsourcing_fee)
+            fee = workers.profiles[slot].outsourcing_fee
+            if pool.fee_period:
+                fee = start_meter(pool, ticket, slot, pool.clock.now)
+            paid.append(fee)
             fees += fee
         workers.add_work(slot, ticket.weight, pool.steps * SEATS + len(team))
     ticket.started, ticket.lacking, ticket.paid = True, (), paid
@@ -51,6 +55,9 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
         pool.workers.take_back_work(slot, ticket.weight)
     team = ticket.team[:place] + ticket.team[place + 1 :]
     ticket.paid = ticket.paid[:place] + ticket.paid[place + 1 :]
+    ticket.meters = tuple(meter for meter in ticket.meters if meter.worker != worker)
+    if pool.desk:
+        pool.desk.doubt()
     pool.tickets.move(ticket, "lose_member" if team else "lose_team", team)
     pool.tickets.give_number(ticket)
     ticket.is_usual = False
@@ -74,10 +81,13 @@ def end(pool: Pool, ticket: Ticket) -> None:
         call_off(pool, ticket, "ended_while_waiting")
     else:
         pool.tickets.move(ticket, "end")
+        if ticket.meters and stop_meters(pool, ticket):
+            pool.publish_roster()
 
 
 def call_off(pool: Pool, ticket: Ticket, code: str) -> None:
-    """Fees that were paid stay paid."""
+    """Fees by the task stay paid."""
+    stop_meters(pool, ticket)
     reason = Reason("unstaffed", code, None, {"freed": len(ticket.team)})
     pool.tickets.move(ticket, "end", team=[])
     publish(pool, ticket, "cancelled", [], [reason])
@@ -97,7 +107,13 @@ def publish(
         ticket.since, now = None, pool.clock.now or (since and pool.event_time)
         if now:
             waited = (now - since) / 1000 if now > since else 0.0
-    return pool.publish(ticket.task.id, status, ticket.team, uncovered, reasons, revision, fees, waited)
+    record = pool.publish(ticket.task.id, status, ticket.team, uncovered, reasons, revision, fees, waited)
+    if waited:
+        own = ticket.task.waiting_cost
+        if rate := pool.settings.waiting_cost if own is None else own:
+            record.figures = {"waiting_cost": (cost := round(rate * waited / 3600, 6))}
+            pool.ledger.waiting += millionths(cost)
+    return record
 
 
 def uncovered(ticket: Ticket) -> list[str]:

@@ -7,6 +7,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.holds import Holds
 from musterd.engine.tasks.assignments import assign
 from musterd.engine.tasks.events import admit
+from musterd.engine.workers.reviews import note_task, review_roster
 from musterd.planning.grouping import Person
 from musterd.planning.grouping.answer import Answer, answer
 from musterd_schemas import limits
@@ -46,6 +47,9 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
         reasons = [Reason("unstaffed", unstaffed.code, None, {"profit": project.profit})]
         status: Status = "unassignable" if unstaffed.code in _IMPOSSIBLE else "refused"
         pool.publish(name, status, [], unstaffed.skills or list(project.skills), reasons).figures = figures
+    if pool.desk and pool.desk.countdown <= 0:
+        review_roster(pool, pool.desk)
+        pool.desk.trim()
 
 
 def _assign_team(pool: Pool, task: Task, seats: dict[int, list[str]]) -> Assignment:
@@ -53,7 +57,11 @@ def _assign_team(pool: Pool, task: Task, seats: dict[int, list[str]]) -> Assignm
     marks[slots] = KEPT  # so that the policy does not fire them
     pool.idle_step(periods=float(pool.pays_by_task))
     marks[slots] = FREE
-    return assign(pool, pool.tickets.issue(task), seats, [])
+    ticket = pool.tickets.issue(task)
+    if pool.desk:
+        note_task(pool, pool.desk, ticket)
+        pool.desk.doubt()
+    return assign(pool, ticket, seats, [])
 
 
 def _name(batch: Batch, project: str, number: int) -> str:

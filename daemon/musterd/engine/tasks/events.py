@@ -4,6 +4,8 @@ from musterd.engine.needs import size_cap
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import take_turn
 from musterd.engine.tasks.assignments import call_off, end, withdraw
+from musterd.engine.workers.applicants import recruit
+from musterd.engine.workers.reviews import note_end, note_task, review_roster
 from musterd.engine.workers.roster import slot_of
 from musterd.teams.demands import spellings_of
 from musterd_schemas.errors import BadEvent
@@ -16,7 +18,15 @@ from musterd_state.tickets import RECALLED
 
 def arrive(pool: Pool, task: Task) -> bool:
     admit(pool, task.id)
-    return take_turn(pool, pool.tickets.issue(task))
+    ticket = pool.tickets.issue(task)
+    while pool.recruits and recruit(pool, ticket):
+        pass
+    is_settled = take_turn(pool, ticket)
+    if pool.desk and note_task(pool, pool.desk, ticket):
+        review_roster(pool, pool.desk)
+        pool.desk.trim()
+        return False
+    return is_settled
 
 
 def admit(pool: Pool, name: str) -> None:
@@ -33,7 +43,7 @@ def duplicate(pool: Pool, name: str) -> BadEvent:
 
 
 def is_timed(task: Task) -> bool:
-    return not (task.duration is None and task.deadline is None)
+    return not (task.duration is None and task.deadline is None) or bool(task.waiting_cost)
 
 
 def will_arrive(pool: Pool, task: Task, until: int) -> bool:
@@ -49,6 +59,7 @@ def finish(pool: Pool, event: TaskDone) -> None:
     for worker, score in (event.scores or {}).items():
         pool.scores.add(worker, score, pool.settings.quality.history)
     if ticket:
+        note_end(pool, ticket)
         end(pool, ticket)
 
 
@@ -63,7 +74,9 @@ def will_finish(pool: Pool, event: TaskDone, until: int) -> bool:
 
 
 def cancel(pool: Pool, event: TaskCancelled) -> None:
-    call_off(pool, _found(pool, event.id, pool.tickets.find(event.id)), "cancelled")
+    ticket = _found(pool, event.id, pool.tickets.find(event.id))
+    note_end(pool, ticket)
+    call_off(pool, ticket, "cancelled")
 
 
 def will_cancel(pool: Pool, event: TaskCancelled, until: int) -> bool:
@@ -82,6 +95,8 @@ def decline(pool: Pool, event: TaskDeclined) -> None:
     _check_member(event, ticket)
     withdraw(pool, ticket, event.worker, "declined")
     ticket.declines += ((event.worker, pool.now),)
+    while pool.recruits and recruit(pool, ticket):
+        pass
     take_turn(pool, ticket)
 
 
@@ -167,7 +182,8 @@ def _may_change(pool: Pool, ticket: Ticket, until: int) -> bool:
     if ticket.state == OPEN:
         return _ends_by(ticket, until)
     heap = pool.tickets.timers.heap
-    return not pool.clock.known or bool(heap and heap[0][0] <= until)
+    is_reviewed = pool.desk is not None and pool.desk.alarm <= until
+    return not pool.clock.known or is_reviewed or bool(heap and heap[0][0] <= until)
 
 
 def _found(pool: Pool, name: str, ticket: Ticket | None) -> Ticket:

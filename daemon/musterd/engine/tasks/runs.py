@@ -38,7 +38,7 @@ def staff_run(pool: Pool, tasks: Sequence[Task], among_many: bool) -> list[Assig
     moves = pool.plan(job)
     formed = pool.scratch.extra(new_teams)
     pool.rule.form(job, formed)
-    teams, fees = _teams(pool, formed, count, lookup)
+    teams, fees = read_teams(pool, formed, count, lookup)
     paid = list(map(sum, fees))
 
     first, name, salary = pool.ledger.seq + 1, pool.name, pool.payroll / MILLION
@@ -69,7 +69,7 @@ def staff_run(pool: Pool, tasks: Sequence[Task], among_many: bool) -> list[Assig
     return records
 
 
-def _teams(
+def read_teams(
     pool: Pool, formed: Teams, count: int, lookup: Lookup
 ) -> tuple[list[list[Member]], list[list[int]]]:
     """Each step's members, and what each of them is paid."""

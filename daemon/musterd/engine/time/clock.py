@@ -43,6 +43,9 @@ def start_clock(pool: Pool, now: int) -> None:
     """What began before any time was seen counts from this one."""
     pool.clock.known, pool.clock.now, pool.clock.faded = True, now, now
     _restamp(pool, lambda time: time or now)
+    pool.workers.rows["hired_at"] = now
+    if pool.desk:
+        pool.desk.restart(now, pool.tickets.issued)
 
 
 def set_clock(pool: Pool, event: ClockSet) -> None:
@@ -64,6 +67,9 @@ def set_clock(pool: Pool, event: ClockSet) -> None:
     if step < 0:
         clock.owed = max(clock.owed + pool.payroll * step, 0)
     _restamp(pool, lambda time: time + step)
+    pool.workers.rows["hired_at"] += step
+    if pool.desk:
+        pool.desk.shift(step)
     pool.clock_steps += step
 
 
@@ -92,6 +98,10 @@ def _let_policy_fire(pool: Pool, elapsed: int, target: int) -> None:
     clock, period, policy = pool.clock, pool.salary_period, pool.policy
     if not policy.is_quiet_for((target - clock.now) / period):
         elapsed = math.ceil(min(policy.periods_until_due() * period, elapsed))
+        if pool.min_tenure:
+            rows = pool.workers.rows
+            left = rows["hired_at"][rows["on_staff"]] + pool.min_tenure - clock.now
+            elapsed = int(left[left > 0].min(initial=elapsed))
     clock.now += elapsed
     clock.owed += pool.workers.payroll * elapsed
     if policy.elapse(elapsed / period):

@@ -12,14 +12,16 @@ from musterd_schemas.errors import BadEvent
 def undone_if_refused(pool: Pool) -> Iterator[None]:
     """Puts back all that timers change. They leave profiles, links, scores, seen ids and settings alone."""
     put_workers_back, conclude_tickets = pool.workers.save(), pool.tickets.save()
-    policy = copy.deepcopy(pool.policy, {id(pool.workers): pool.workers})
+    policy, advice, notices = pool.policy.saved(), dict(pool.advice), dict(pool.notices)
     ledger, clock, steps = copy.deepcopy(pool.ledger), copy.copy(pool.clock), pool.steps
     records = len(pool.outbox)
     try:
         yield
     except BadEvent:
         was_started = pool.clock.known != clock.known
-        pool.policy, pool.ledger, pool.clock, pool.steps = policy, ledger, clock, steps
+        pool.use_policy(policy)
+        pool.ledger, pool.clock, pool.steps = ledger, clock, steps
+        pool.advice, pool.notices, pool.is_restaffed = advice, notices, False
         conclude_tickets(True)
         put_workers_back()
         del pool.outbox[records:]

@@ -5,14 +5,14 @@ from msgspec.structs import replace
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import await_skills, reappraise, take_turn
 from musterd.engine.tasks.assignments import withdraw
-from musterd.engine.workers.roster import level, put_on_staff, set_pinned, slot_of, take_off_staff
+from musterd.engine.workers.roster import employ, employ_the_unpaid, let_go, level, set_pinned, slot_of
 from musterd_schemas import limits
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Worker, WorkerAway, WorkerBack, WorkerLeft
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION, millionths, skill_key
 from musterd_state.presence import is_outdated, note
-from musterd_state.workers import Profile
+from musterd_state.workers import FREELANCE, SALARIED, UNPAID, Profile
 
 
 def check_joining(pool: Pool, event: Worker) -> None:
@@ -23,12 +23,6 @@ def check_joining(pool: Pool, event: Worker) -> None:
             "limit",
             f"worker {event.id!r} has {count:,} skills, past the limit of "
             f"{limits.SKILLS_PER_WORKER:,} skills a worker: name fewer",
-        )
-    if event.outsourcing_fee is None and (event.hiring_fee or event.salary):
-        raise BadEvent(
-            "invalid",
-            f"worker {event.id!r} has a hiring fee or salary but no `outsourcing_fee`, so would seem free to "
-            "outsource to: give one, 0 if that is so",
         )
     if event.id not in pool.workers.ids.numbers and len(pool.workers) >= limits.WORKERS_PER_POOL:
         raise BadEvent(
@@ -41,7 +35,7 @@ def check_joining(pool: Pool, event: Worker) -> None:
 def join(pool: Pool, event: Worker) -> None:
     workers, presence, profile = pool.workers, pool.presence, _profile(event, pool.settings)
     slot, time = workers.ids.numbers.get(event.id), pool.event_time
-    is_new, before = slot is None, None if slot is None else workers.profiles[slot]
+    before, was_everyone = None if slot is None else workers.profiles[slot], pool.everyone
     comes_or_goes = before is not None and (before.capacity == 0) != (profile.capacity == 0)
     if is_outdated(presence.described if comes_or_goes else presence.left, event.id, time):
         return
@@ -51,6 +45,8 @@ def join(pool: Pool, event: Worker) -> None:
         slot = workers.put(event.id, profile)
         pool.follow_workers()
         pool.policy.start_afresh(slot)
+        if was_everyone and not pool.everyone:
+            employ_the_unpaid(pool)
         await_skills(pool, profile.skills)
     if before is None:
         presence.left.pop(event.id, None)
@@ -66,9 +62,21 @@ def join(pool: Pool, event: Worker) -> None:
             level(pool, slot, is_staff, may_lower=has_changed)
     if event.pinned is not None:
         set_pinned(pool, slot, event.pinned)
-    # Only on joining: sending a roster again must not undo the policy's fires for free.
-    if is_new and event.on_staff:
-        put_on_staff(pool, slot, "existing_employee", fee=0)
+    # Only on joining, or on other terms: sending a roster again must not undo the policy's fires for free.
+    if before is None or before.contract != profile.contract:
+        _begin_contract(pool, slot, event, was_unpaid=before is not None and before.contract == UNPAID)
+
+
+def _begin_contract(pool: Pool, slot: int, event: Worker, was_unpaid: bool) -> None:
+    profile, is_on_staff = pool.workers.profiles[slot], pool.workers.columns.on_staff[slot]
+    belongs = event.on_staff or (profile.contract == UNPAID and not pool.everyone)
+    if event.on_staff and event.pinned is None and profile.contract == SALARIED and profile.salary:
+        set_pinned(pool, slot, True)
+    if belongs and not is_on_staff:
+        employ(pool, slot, "existing_employee", fee=0)
+        pool.publish_roster()
+    elif was_unpaid and is_on_staff and profile.contract == FREELANCE and not belongs:
+        let_go(pool, slot, "freelance")
 
 
 def leave(pool: Pool, event: WorkerLeft) -> None:
@@ -86,7 +94,9 @@ def leave(pool: Pool, event: WorkerLeft) -> None:
             take_turn(pool, ticket)
     del pool.tickets.in_hand[event.id]
     if workers.rows["on_staff"][slot]:
-        take_off_staff(pool, slot, "left")
+        let_go(pool, slot, "left")
+    if pool.desk:
+        pool.desk.forget(slot)
     workers.remove(slot)
     pool.follow_workers()
     pool.policy.start_afresh(slot)
@@ -96,7 +106,10 @@ def leave(pool: Pool, event: WorkerLeft) -> None:
 
 def go_away(pool: Pool, event: WorkerAway) -> None:
     if _is_news(pool, event.id):
-        pool.workers.set_away(slot_of(pool, event.id), True)
+        pool.workers.set_away(slot := slot_of(pool, event.id), True)
+        if pool.desk:
+            pool.desk.diary.go_away(slot, pool.tickets.issued, pool.desk_time)
+            pool.desk.trim()
 
 
 def come_back(pool: Pool, event: WorkerBack) -> None:
@@ -106,6 +119,9 @@ def come_back(pool: Pool, event: WorkerBack) -> None:
         pool.workers.set_away(slot, False)
         pool.policy.start_afresh(slot)
         level(pool, slot, _is_staff(pool, slot))
+        pool.is_restaffed |= bool(pool.workers.rows["applicant"][slot])
+        if pool.desk:
+            pool.desk.diary.come_back(slot, pool.desk_time)
 
 
 def _is_news(pool: Pool, name: str) -> bool:
@@ -138,4 +154,12 @@ def _profile(event: Worker, settings: PoolSettings) -> Profile:
         millionths(min(hiring_fee, limits.AMOUNT)),
         millionths(min(salary, limits.AMOUNT)),
         capacity=None if event.capacity is None else millionths(event.capacity),
+        severance=millionths(event.severance or 0),
+        contract=_contract(event),
     )
+
+
+def _contract(event: Worker) -> int:
+    if event.outsourcing_fee is not None:
+        return FREELANCE
+    return SALARIED if event.salary or event.hiring_fee or event.on_staff else UNPAID

@@ -1,4 +1,6 @@
-"""Operators' changes to the roster."""
+"""Changes to the roster between tasks, and operators' events that make them."""
+
+from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
 from musterd.teams.levelling import level_with_peers
@@ -6,6 +8,8 @@ from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Fire, Hire, Pin, WorkerAway, WorkerBack, WorkerLeft
 from musterd_schemas.outputs import Reason
 from musterd_schemas.values import MILLION
+from musterd_state.availability import slots_of
+from musterd_state.workers import UNPAID
 
 
 def slot_of(pool: Pool, name: str) -> int:
@@ -34,15 +38,23 @@ def check_move(pool: Pool, event: Hire | Fire) -> None:
 def hire(pool: Pool, event: Hire) -> None:
     slot = slot_of(pool, event.id)
     if pool.workers.rows["on_staff"][slot]:
-        pool.workers.set_leaving(slot, False)
+        _give_notice(pool, slot, False)
     else:
-        put_on_staff(pool, slot, "operator", pool.workers.profiles[slot].hiring_fee)
+        employ(pool, slot, "operator", pool.workers.profiles[slot].hiring_fee)
+        pool.publish_roster()
 
 
 def fire(pool: Pool, event: Fire) -> None:
     slot = slot_of(pool, event.id)
     if pool.workers.rows["on_staff"][slot]:
-        pool.workers.set_leaving(slot, True)
+        _give_notice(pool, slot, True)
+
+
+def _give_notice(pool: Pool, slot: int, leaving: bool) -> None:
+    """An operator's word replaces the policy's."""
+    pool.notices.pop(pool.workers.ids.names[slot], None)
+    pool.workers.set_leaving(slot, leaving)
+    pool.is_restaffed = True
 
 
 def pin(pool: Pool, event: Pin) -> None:
@@ -51,37 +63,66 @@ def pin(pool: Pool, event: Pin) -> None:
 
 def set_pinned(pool: Pool, slot: int, pinned: bool) -> None:
     if pool.workers.rows["pinned"][slot] != pinned:
+        if pool.workers.ids.names[slot] in pool.notices:
+            _give_notice(pool, slot, False)
         pool.workers.set_pinned(slot, pinned)
         pool.policy.start_afresh(slot)
+        pool.is_restaffed = True
 
 
-def put_on_staff(pool: Pool, slot: int, code: str, fee: int) -> None:
-    name = pool.workers.ids.names[slot]
-    level(pool, slot, among_staff=not pool.everyone)
-    pool.workers.set_staff(slot, True)
-    pool.policy.start_afresh(slot)
-    pool.draft.hired.append(name)
-    pool.draft.hiring += fee
-    pool.draft.reasons.append(Reason("hire", code, name, {"hiring_fee": fee / MILLION}))
-    pool.publish_roster()
+def employ(pool: Pool, slot: int, code: str, fee: int) -> None:
+    """A hire that is not the policy's. It is drafted."""
+    reason = Reason("hire", code, pool.workers.ids.names[slot], {"hiring_fee": fee / MILLION})
+    move(pool, slot, reason, fee, by_policy=False)
 
 
-def take_off_staff(pool: Pool, slot: int, code: str) -> None:
-    name = pool.workers.ids.names[slot]
-    pool.workers.set_staff(slot, False)
-    pool.policy.start_afresh(slot)
-    pool.draft.fired.append(name)
-    pool.draft.reasons.append(
-        Reason("fire", code, name, {"salary": pool.workers.profiles[slot].salary / MILLION})
-    )
+def employ_the_unpaid(pool: Pool) -> None:
+    """When a pool first has something to pay, those who ask for nothing stay on its staff."""
+    workers = pool.workers
+    slots = [
+        slot for slot in slots_of(workers.sets.applicants()) if workers.profiles[slot].contract == UNPAID
+    ]
+    loads = workers.rows["load"][slots]
+    for slot in slots:
+        employ(pool, slot, "existing_employee", fee=0)
+    workers.rows["load"][slots] = loads  # They are no newcomers.
+    if slots:
+        pool.publish_roster()
+
+
+def let_go(pool: Pool, slot: int, code: str, fee: int = 0) -> None:
+    """A fire that is not the policy's."""
+    name, salary = pool.workers.ids.names[slot], pool.workers.profiles[slot].salary
+    pool.notices.pop(name, None)
+    move(pool, slot, Reason("fire", code, name, {"salary": salary / MILLION}), fee, by_policy=False)
     pool.publish_roster()
 
 
 def dismiss_leavers(pool: Pool) -> None:
-    """Those whom an operator has fired go when their work is done."""
-    for slot in sorted(pool.workers.leaving):
-        if not pool.workers.columns.open[slot]:
-            take_off_staff(pool, slot, "operator")
+    """Those who were fired go when their work is done."""
+    workers = pool.workers
+    for slot in sorted(workers.leaving):
+        if workers.columns.open[slot]:
+            continue
+        if notice := pool.notices.pop(workers.ids.names[slot], None):
+            move(pool, slot, replace(notice), workers.profiles[slot].severance, by_policy=True)
+            pool.publish_roster()
+        else:
+            let_go(pool, slot, "operator", workers.profiles[slot].severance)
+
+
+def move(pool: Pool, slot: int, reason: Reason, fee: int, by_policy: bool) -> None:
+    """Put somebody on the staff or take them off it, and draft that."""
+    if pool.desk and by_policy:
+        pool.desk.note_move(slot, pool.settings, pool.moment())
+    elif pool.desk and pool.desk.never.has_parted:
+        pool.desk.note_others_move(slot, fee, pool.settings, pool.moment())
+    if reason.action == "hire":
+        level(pool, slot, among_staff=not pool.everyone)
+    pool.workers.set_staff(slot, reason.action == "hire")
+    pool.policy.start_afresh(slot)
+    pool.draft_move(slot, reason, fee)
+    pool.is_restaffed = True
 
 
 def level(pool: Pool, slot: int, among_staff: bool, may_lower: bool = False) -> None:

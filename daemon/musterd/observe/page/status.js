@@ -51,7 +51,7 @@ function notices({ status, partitions, pool, pool_count }) {
 
 function savingTile({ shadows, total_cost }) {
   const never = shadows[NEVER_HIRING];
-  if (!never) return ["Saving", "–", NEVER_HIRING in shadows ? "nothing spent yet" : "this policy runs no shadows"];
+  if (!never) return ["Saving", "–", NEVER_HIRING in shadows ? "nothing spent yet" : "not known for this pool"];
   const saved = never - total_cost;
   const share = `${Math.abs((100 * saved) / never).toFixed(1)}% ${saved < 0 ? "more" : "less"} than never hiring`;
   return ["Saving", short(saved), share, saved < 0 ? "warn" : "good"];
@@ -66,7 +66,7 @@ function tiles({ pool: { totals }, partitions, rejected }) {
     savingTile(totals),
     ["Tasks staffed", short(staffed), `${short(tasks.partial ?? 0)} in part; ${short(unstaffed)} not staffed`],
     ["On staff", short(totals.staff), `of ${short(totals.workers)} workers`],
-    ["Waiting", short(totals.waiting), `${short(totals.open)} open`],
+    ["Waiting", short(totals.waiting), `${short(totals.open)} open${totals.waiting_cost ? `; waits have cost ${short(totals.waiting_cost)}` : ""}`],
     ["Lag", short(sum(partitions.map((partition) => partition.lag ?? 0))), `records; ${short(rejected)} rejected`],
   ].map(([label, figure, detail, tone = ""]) =>
     html("div", "", html("dt", "", label), html("dd", `figure ${tone}`, figure), html("dd", "muted", detail)),
@@ -101,16 +101,19 @@ function loadChart({ loads }, totals) {
   return [stackedBars(layers, loads.width, options), key];
 }
 
-function reason({ action, code, worker, figures = {} }) {
+const DEEDS = { hire: "hired", fire: "fired", revise: "revised" };
+const ADVICE = { hire: "advice: hire", fire: "advice: fire", withdraw: "advice withdrawn:" };
+
+function reason({ action, code, worker, figures = {} }, status) {
   const amounts = Object.entries(figures).map(([name, value]) => `${words(name)} ${number(value)}`);
-  const what = { hire: "hired", fire: "fired", revise: "revised" }[action] ?? action;
+  const what = (status === "advice" ? ADVICE : DEEDS)[action] ?? action;
   const why = amounts.length ? `${words(code)} (${list(amounts)})` : words(code);
   return html("div", "", html("b", action === "hire" ? "good" : "warn", what, worker && ` ${worker}`), " ", html("span", "muted", why));
 }
 
-function explanation({ reasons, reason_count, hired, fired }) {
+function explanation({ status, reasons, reason_count, hired, fired }) {
   const hidden = reason_count - reasons.length;
-  if (reasons.length) return [reasons.map(reason), hidden > 0 && `and ${number(hidden)} more`];
+  if (reasons.length) return [reasons.map((each) => reason(each, status)), hidden > 0 && `and ${number(hidden)} more`];
   return [hired.length && `hired ${list(hired)}`, fired.length && `fired ${list(fired)}`].filter(Boolean).join("; ");
 }
 
@@ -130,6 +133,27 @@ function team(decision) {
 const task = ({ task, revision }) => [task ?? "–", revision > 0 && html("div", "muted", `revision ${revision}`)];
 const partOf = (shown, all, which) => shown < all && note(`The ${which} ${number(shown)} of ${number(all)}.`);
 
+function expectedSaving({ figures = {} }) {
+  if ("saving_per_day" in figures) return `${money(figures.saving_per_day)} a day`;
+  return "saving_per_task" in figures ? `${money(figures.saving_per_task)} a task` : "–";
+}
+
+function grounds({ code, figures = {} }) {
+  if (code === "skill_needed") return "A task waits for a skill that only applicants have.";
+  if (!("salary" in figures)) return words(code);
+  const stretch = "hours" in figures ? `${number(figures.hours)} hours` : `${number(figures.tasks)} tasks`;
+  return `Over the last ${stretch}: ${money(figures.fees + figures.waits)} saved, for ${money(figures.salary)} in salary.`;
+}
+
+function showAdvice({ advice, advice_count }) {
+  byId("advised").hidden = !advice_count;
+  show("advice", partOf(advice.length, advice_count, "oldest"), table(advice, [
+    ["Advice", ({ action, worker }) => html("b", action === "hire" ? "good" : "warn", `${action} `, worker)],
+    ["Grounds", grounds],
+    ["Expected saving", expectedSaving, "number"],
+  ], "None."));
+}
+
 function showPool(pool) {
   const { totals, people } = pool;
   show("cost", costChart(pool));
@@ -139,6 +163,7 @@ function showPool(pool) {
     ["Cost", (decision) => money(decision.cost), "number"],
   ], "None since this daemon took up the pool."));
   show("moves", table(pool.moves, [["At task", task], ["Who and why", explanation]], "None lately."));
+  showAdvice(people ?? { advice: [], advice_count: 0 });
   if (!people) return ["loads", "roster", "queue"].forEach((id) => show(id, note("Loading…")));
   show("loads", loadChart(people, totals));
   show("roster", partOf(people.roster.length, people.staff, "busiest"), table(people.roster, [

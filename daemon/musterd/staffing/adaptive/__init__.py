@@ -26,6 +26,7 @@ from musterd.staffing.fixed_terms import term
 from musterd.staffing.fractions import new_fractions
 from musterd.staffing.policy import Policy
 from musterd.staffing.rosters import REAL, Rosters
+from musterd_schemas.settings import PoolSettings
 from musterd_state.arrays import require
 from musterd_state.workers import Workers
 
@@ -45,9 +46,13 @@ class Adaptive(Policy):
         if self._workers.rows["on_staff"][slot]:
             self._rosters.notes[slot, [LAST_SAVED, USUAL_GAP]] = self._rosters.clock[0], FIRST_GAP
 
-    def shadows(self) -> dict[str, float]:
-        costs = self._rosters.books["cost"].tolist()
-        return {"always-outsource": costs[NEVER_HIRE], "tfo": costs[TFO]}
+    def shadows(self, settings: PoolSettings) -> dict[str, float]:
+        workers, costs = self._workers, self._rosters.books["cost"].tolist()
+        if workers.with_capacity or not self.is_from_start:
+            return {}
+        # A shadow pays a severance in advance, and knows no tenure.
+        is_tfo_true = not workers.with_severance and settings.min_tenure == "off"
+        return {"always-outsource": costs[NEVER_HIRE]} | ({"tfo": costs[TFO]} if is_tfo_true else {})
 
     def dump(self) -> dict[str, Any]:
         return super().dump() | {"window": dump_window(self._window)}

@@ -10,7 +10,7 @@ from musterd.cover.job import Terms
 from musterd.staffing.adaptive import lanes
 from musterd.staffing.adaptive.lanes import FIRE_AT, FIRST, HASTY, HIRE_AT, LANES, booking, patience
 from musterd.staffing.adaptive.window import LENGTH, Window
-from musterd.staffing.rosters import Rosters, seat
+from musterd.staffing.rosters import Rosters, has_vacancy, seat
 from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import inner_kernel
 from musterd_state.workers import FREE, Index
@@ -76,7 +76,7 @@ def hire_on_credit(
                 spare = notes[slot, lane] - worker.salary * now - HIRE_AT[lane] * worker.hiring_fee
                 if spare > most:
                     best, most = place, spare
-        if best < 0:
+        if best < 0 or not has_vacancy(rosters, lane):
             return -1
         slot = hopefuls.slots[best]
         worker = pool.workers[slot]

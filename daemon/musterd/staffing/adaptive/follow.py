@@ -17,7 +17,7 @@ from musterd.staffing.adaptive.lanes import (
     patience,
 )
 from musterd.staffing.reasons import GUARD_FIRE, GUARD_HIRE, IDLE, PAYS_OFF
-from musterd.staffing.rosters import REAL, Rosters, dismiss, hire, need_beyond_staff, outsource
+from musterd.staffing.rosters import REAL, Rosters, dismiss, has_vacancy, hire, need_beyond_staff, outsource
 from musterd_state.arrays import Records, records
 from musterd_state.kernels import inner_kernel
 
@@ -44,7 +44,7 @@ def fire_the_idle(job: Job, rosters: Rosters, leader: int, task: int) -> None:
         if lane == TFO or now < books[lane].next_due:
             continue
         spared = 1 << leader if lane == REAL else 0
-        for slot in gone[: dismiss(job.terms, workers, rosters, (lane, now, spared), gone)]:
+        for slot in gone[: dismiss(job, rosters, (lane, now, spared), gone)]:
             if lane != REAL:
                 rosters.notes[slot, lane] = 0.0
             elif leader == TFO:
@@ -59,7 +59,7 @@ def fire_the_idle(job: Job, rosters: Rosters, leader: int, task: int) -> None:
 def hire_from_leader(plan: Plan, part: Part, rosters: Rosters, task: int, leader: int) -> None:
     """Hire those of the leader's members who save the most on the skills that the real staff lack."""
     left, notes = coverage(part, rosters, REAL)[0], rosters.notes
-    while left:
+    while left and has_vacancy(rosters, REAL):
         best, most = -1, 0.0
         for slot in part.staff:
             saving = part.prices[left] - part.prices[left & ~part.masks[slot]]

@@ -23,7 +23,7 @@ GAPS, FIRST_GAP = 7.0, 3.0
 CAUTION = 0.5
 """Steady bookings flatter a hire: real tasks bunch, and easy work keeps a member from better work."""
 
-# Notes 0 and 1 are `tfo`'s. Note `lane` is that lane's. For a freelancer it is the credit plus all salaries
+# Note 0 is `tfo`'s, and note `lane` is that lane's. For a freelancer it is the credit plus all salaries
 # since the clock began, which needs no update while they are not wanted. For a member it is the step until
 # which they are booked.
 LAST_CREDIT, LAST_THRESHOLD, LAST_SAVED, USUAL_GAP, NOTES = range(LANES, LANES + 5)

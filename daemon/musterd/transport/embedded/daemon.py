@@ -95,6 +95,7 @@ class _Loop:
 
     def follow(self, feed: Feed, stop: threading.Event) -> None:
         ticker, decoder = Ticker(self._settings.daemon.tick_seconds), feed.messages.decoder
+        decoder.on_misfit = self._fees.say_once
         while not stop.is_set() and not feed.ended:
             unknown = decoder.unknown_fields
             if chunk := feed.read(_IDLE_SECONDS):

@@ -46,8 +46,8 @@ class Decided(NamedTuple):
     seconds: float = 0.0
 
 
-def sort(layout: Layout, number: int, records: Sequence[Record]) -> Sorted:
-    decoder = codec.Decoder()
+def sort(layout: Layout, number: int, records: Sequence[Record], fees: FeeWatch | None = None) -> Sorted:
+    decoder = codec.Decoder(fees.say_once) if fees else codec.Decoder()
     decode = decoder.decode
     events, kept, strays, rejections = [], [], [], []
     at_home: set[str] = set()
@@ -74,7 +74,7 @@ def sort(layout: Layout, number: int, records: Sequence[Record]) -> Sorted:
 def decide(
     engine: Engine, layout: Layout, number: int, records: Sequence[Record], fees: FeeWatch | None = None
 ) -> Decided:
-    batch = sort(layout, number, records)
+    batch = sort(layout, number, records, fees)
     events, kept, strays, rejections, unknown_fields = batch
     if fees:
         fees.see(events, engine.settings)

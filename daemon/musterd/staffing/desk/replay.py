@@ -1,0 +1,194 @@
+"""What the model's tasks would have cost with one roster.
+
+They are served in order of arrival, by free staff first and by the cheapest free freelancers for the rest.
+Each lane has the time at which it comes free, and a worker's lanes stand in the order of those times.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from musterd.cover.bits import count_bits, lowest_bit
+from musterd.staffing.desk.model import Model, summed
+from musterd_state.arrays import Floats, Ints, Records, records
+from musterd_state.kernels import hot_kernel, inner_kernel
+
+COST = records(fees="f8", waits="f8")
+"""Of an entry. The price of what went undone is among the waits."""
+
+
+class Workings(NamedTuple):
+    free: Floats  # by lane
+    idle: Floats  # by lane: the same for those who may join, each as if they alone had
+    chosen: Ints
+    prices: Floats  # by place in the task
+    savings: Floats  # by slot and band
+
+
+@hot_kernel
+def replay(model: Model, moved: int, costs: Records, workings: Workings, screens: bool) -> int:
+    """`moved` is one who is hired or fired first, or -1. Returns how many options it has looked at.
+
+    If it `screens`, each who may join is credited with what they would have saved as the last resort.
+    """
+    (free, idle, chosen, prices, savings), people, options = workings, model.people, model.options
+    looks = _move(model, moved)
+    for lane in range(len(free)):
+        free[lane] = idle[lane] = -math.inf
+    for at in range(len(model.entries)):
+        entry, cost = model.entries[at], costs[at]
+        now, length, cost.fees, cost.waits = entry.time, entry.length, 0.0, 0.0
+        if entry.kind < 0:
+            person = people[-1 - entry.kind]
+            for lane in range(person.lane, person.lane + person.lanes):
+                free[lane], idle[lane] = max(free[lane], now + length), max(idle[lane], now + length)
+            continue
+        kind = model.kinds[np.uint32(entry.kind)]
+        servers, start = options[kind.start : kind.guest + 1], now
+        looks += len(servers)
+        if kind.skills == 1:
+            # Most tasks need one person, and are replayed several times as fast like this.
+            best, fees = -1, math.inf
+            for place in range(len(servers)):
+                if (
+                    free[servers[place].lane] <= now
+                    and servers[place].mask
+                    and people[servers[place].slot].fee < fees
+                ):
+                    best, fees = place, people[servers[place].slot].fee
+                    if not fees:
+                        break
+            count, short, bought, chosen[0], prices[0] = (
+                int(best >= 0),
+                int(best < 0),
+                int(best >= 0 and fees > 0),
+                best,
+                fees,
+            )
+        else:
+            count, short, bought, fees = _cover(servers, people, free, chosen, prices, kind.skills, now)
+        if short:
+            start, late = _earliest(servers, people, free, kind.skills, now, now + model.patience)
+            count, _, bought, fees = _cover(servers, people, free, chosen, prices, kind.skills & ~late, start)
+            waited = model.patience if late else start - now
+            cost.waits = kind.waiting_cost * waited + model.undone * count_bits(late)
+            looks += 3 * len(servers)
+        for member in range(count):
+            option = servers[np.uint64(chosen[member])]
+            _book(free, option, people[option.slot].lanes, start + length)
+        scale = length / model.fee_period if model.fee_period else 1.0
+        cost.fees = fees * scale
+        if screens and short | bought:
+            looks += kind.stop - kind.guest
+            for option in options[kind.guest + 1 : kind.stop]:
+                if idle[option.lane] <= now and option.mask & (short | bought):
+                    person = people[option.slot]
+                    # Somebody who is a freelancer already adds no capacity, and saves their own fee at most.
+                    saved = min(summed(prices, option.mask & bought), person.fee) * scale
+                    if short and person.fee == math.inf:
+                        saved += cost.waits * count_bits(option.mask & short) / count_bits(short)
+                    savings[option.slot, np.uint32(entry.band)] += saved
+                    _book(idle, option, person.lanes, now + length)
+    if moved >= 0:
+        people[moved].fee = 0.0 if people[moved].on_staff else people[moved].own_fee
+    return looks
+
+
+@inner_kernel
+def _move(model: Model, moved: int) -> int:
+    looks, joins = 0, moved >= 0 and not model.people[moved].on_staff
+    if moved >= 0:
+        model.people[moved].fee = 0.0 if joins else model.people[moved].own_fee
+    for kind in model.kinds:
+        if kind.count:
+            model.options[kind.guest].mask = 0
+            for place in range(kind.guest + 1, kind.stop if joins else 0):
+                if model.options[place].slot == moved:
+                    model.options[kind.guest] = model.options[place]
+                looks += 1
+    return looks
+
+
+@inner_kernel
+def _cover(
+    servers: Records, people: Records, free: Floats, chosen: Ints, prices: Floats, left: int, time: float
+) -> tuple[int, int, int, float]:
+    """Greedy, and exact for two skills. Fills in `chosen`, and each skill's share of the fees.
+
+    Returns how many it has chosen, the skills that nobody free has, those that it pays for, and the fees.
+    """
+    count, bought, fees = 0, 0, 0.0
+    while left:
+        best, lowest, most, whole, whole_fee = -1, math.inf, 1, -1, math.inf
+        for place in range(len(servers)):
+            option = servers[place]
+            if not option.mask & left or free[option.lane] > time:
+                continue
+            fee, gain = people[option.slot].fee, count_bits(option.mask & left)
+            if fee * most < lowest * gain or (fee == 0 and gain > most):
+                best, lowest, most = place, fee, gain
+            if option.mask & left == left and fee < whole_fee:
+                whole, whole_fee = place, fee
+                if fee == 0:
+                    break
+        if best < 0:
+            break
+        if (
+            lowest > 0
+            and 0 <= whole != best
+            and whole_fee <= lowest + _fee_for(servers, people, free, left & ~servers[best].mask, time)
+        ):
+            best = whole
+        mask, fee = servers[best].mask & left, people[servers[best].slot].fee
+        chosen[count], count, left, fees = best, count + 1, left & ~mask, fees + fee
+        share, bought = fee / count_bits(mask), bought | (mask if fee else 0)
+        while mask:
+            prices[lowest_bit(mask)] = share
+            mask &= mask - 1
+    return count, left, bought, fees
+
+
+@inner_kernel
+def _fee_for(servers: Records, people: Records, free: Floats, skills: int, time: float) -> float:
+    """Of the cheapest one who is free, and has all these skills."""
+    lowest = math.inf if skills else 0.0
+    for option in servers:
+        if option.mask & skills == skills and free[option.lane] <= time:
+            lowest = min(lowest, people[option.slot].fee)
+    return lowest
+
+
+@inner_kernel
+def _earliest(
+    servers: Records, people: Records, free: Floats, skills: int, now: float, limit: float
+) -> tuple[float, int]:
+    """When each of the skills has a free holder, but for those that have none by the limit."""
+    start, late = now, 0
+    while skills:
+        skill, soonest = skills & -skills, math.inf
+        for option in servers:
+            if option.mask & skill and free[option.lane] < soonest and people[option.slot].fee < math.inf:
+                soonest = free[option.lane]
+        if soonest > limit:
+            late |= skill
+        else:
+            start = max(start, soonest)
+        skills ^= skill
+    return start, late
+
+
+@inner_kernel
+def _book(free: Floats, option: Any, lanes: int, end: float) -> None:
+    """`lanes` is how many the worker has."""
+    taken = option.lanes
+    if lanes == 1:
+        if taken:
+            free[option.lane] = end
+        return
+    lane, stop = option.lane - taken + 1, option.lane - taken + 1 + lanes
+    while lane + taken < stop and free[lane + taken] < end:
+        free[lane] = free[lane + taken]
+        lane += 1
+    for later in range(lane, lane + taken):
+        free[later] = end
