@@ -134,7 +134,7 @@ def test_tasks_that_may_wait_may_be_done_in_any_order():
 def test_the_bound_is_on_the_skills_that_all_runs_covered():
     def run(order, skills, revised=""):
         return SimpleNamespace(
-            served={task: Served((), (), tuple(skills), task in revised) for task in order}
+            served={task: Served((), (), tuple(skills), task in revised) for task in order}, queued=set()
         )
 
     work = CommonWork()

@@ -25,6 +25,8 @@ class CommonWork:
 
     def __init__(self) -> None:
         self.tasks: dict[TaskKey, Sequence[str]] = {}
+        self.queued: set[tuple[str, str, int]] = set()
+        """The tasks that waited in any run."""
         self.trimmed = False
         self._first = True
 
@@ -32,6 +34,7 @@ class CommonWork:
         # A revision may refund a fee, or use somebody hired since: no schedule for the task's own time would.
         done = {task: team.skills for task, team in run.served.items() if team.skills and not team.revised}
         self.trimmed |= any(team.revised for team in run.served.values())
+        self.queued |= run.queued
         if self._first:
             self.tasks, self._first = dict(done), False
             return
@@ -61,7 +64,10 @@ class Stream:
     def cost_bound(self, work: CommonWork, progress: Callable[[float], object]) -> Bound:
         """Pools share nothing, so their bounds add up."""
         total, settled, done = 0.0, True, 0.0
-        for _, history, tasks in self._by_pool(work):
+        for pool, history, tasks in self._by_pool(work):
+            # Firing somebody during a task keeps them from others, which a history does not foresee.
+            for visit in history.visits:
+                visit.is_prompt &= (pool, visit.task.id, visit.use) not in work.queued
             share = len(tasks) / max(len(work.tasks), 1)
             bound = pool_bound(history, tasks, share, part_of(progress, done, share))
             total, settled, done = total + bound.value, settled and bound.settled, done + share

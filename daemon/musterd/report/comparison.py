@@ -154,9 +154,10 @@ def compare(
 def _note_differences(summary: Summary) -> None:
     results = summary.results().values()
     if len({result.undone for result in results}) > 1:
-        summary.notes.insert(
-            0, "Those marked * left more work undone than others did, so their costs say little."
-        )
+        words = "Those marked * left more work undone than others did, so their costs say little."
+        if summary.lower_bound is not None:
+            words += " The bound counts only the work that all did: `--staffing` can leave them out."
+        summary.notes.insert(0, words)
     if any(result.still_waiting for result in results):
         summary.notes.append(
             "Tasks that still wait at the end count with the time that they have waited so far."
@@ -176,7 +177,7 @@ def _add_roster(found: Comparison, fixed: FixedRoster) -> None:
     )
     if not fixed.settled:
         found.summary.notes.append(
-            "The search for the best fixed roster ran out of steps, so a better one is likely."
+            "The search for the best fixed roster ran out of steps, so there may be a better one."
         )
 
 

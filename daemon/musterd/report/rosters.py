@@ -38,7 +38,12 @@ def best_fixed_roster(
     settings = replace(settings, staffing="always-outsource")
 
     def judge(history: History, choice: Choice, told: Callable[[float], object]) -> Score:
-        run = Run(Engine(settings), with_rosters(history.events, [(history, choice)]), told)
+        run = Run(
+            Engine(settings),
+            with_rosters(history.events, [(history, choice)]),
+            told,
+            points=1 + len(history.events) // 500,
+        )
         return Score(run.undone, run.cost + run.waiting_cost)
 
     choices, done, total = {}, 0.0, sum(len(history.events) for history in pools.values())

@@ -10,8 +10,6 @@ from musterd.report.waits import Waits
 from musterd_schemas.events import Event
 from musterd_schemas.outputs import Assignment, Refusal, Totals
 
-_POINTS = 400
-
 
 class TaskKey(NamedTuple):
     """An id may come again once the pool has forgotten it; `use` counts those times."""
@@ -39,7 +37,9 @@ class Point(NamedTuple):
 class Run:
     """`served` is in the order in which tasks first got a team. `staff` is by pool, at the end."""
 
-    def __init__(self, engine: Engine, events: Sequence[Event], progress: Callable[[float], object]) -> None:
+    def __init__(
+        self, engine: Engine, events: Sequence[Event], progress: Callable[[float], object], points: int = 400
+    ) -> None:
         self.served: dict[TaskKey, Served] = {}
         self.refusals: list[Refusal] = []
         self.curve = [Point(0, 0.0, 0)]
@@ -48,7 +48,7 @@ class Run:
         self._uncovered: dict[TaskKey, list[str]] = {}
         self._missed: dict[TaskKey, int] = {}
         self._uses: Counter[tuple[str, str]] = Counter()
-        stride = len(events) // _POINTS + 1
+        stride = len(events) // points + 1
         for first in range(0, len(events), stride):
             batch = events[first : first + stride]
             tasks, cost, staff = self.curve[-1]
@@ -64,8 +64,11 @@ class Run:
             progress(first / len(events))
         self.totals: list[Totals] = [engine.totals(pool) for pool in engine.pools()]
         self.waits = self._waits.summary(engine, events, self.curve[-1].tasks)
+        self.queued = self._waits.queued
         self.cost = round(math.fsum(pool.total_cost for pool in self.totals), 6)
         self.waiting_cost = 0.0
+        for task in self.waits.lately if self.waiting_cost else ():
+            self._missed.pop(TaskKey(*task), None)
         self.undone = sum(self._missed.values())
         """The skills that tasks ended without, or still wait for."""
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from musterd.engine import Engine
+from musterd.planning.roster.model import LATELY
 from musterd_schemas.events import Event, Task
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.values import DEFAULT_POOL, time_millis
@@ -21,6 +22,8 @@ class WaitSummary(NamedTuple):
     mean: float | None
     p90: float | None
     unfinished: int
+    lately: Sequence[_Key] = ()
+    """Those of the unfinished waits that have only just begun."""
 
 
 class Waits:
@@ -29,32 +32,35 @@ class Waits:
     def __init__(self) -> None:
         self._seconds: dict[_Key, float] = defaultdict(float)
         self._since: dict[_Key, int | None] = {}
-        self._has_waited = False
+        self.queued: set[_Key] = set()
 
     def see(self, task: _Key, record: Assignment) -> None:
         if record.status == "waiting":
             self._since.setdefault(task, time_millis(record.time) if record.time else None)
-            self._has_waited = True
+            self.queued.add(task)
         elif self._since:
             self._since.pop(task, None)
         if record.waited is not None:
             self._seconds[task] += record.waited
 
     def summary(self, engine: Engine, events: Sequence[Event], tasks: int) -> WaitSummary:
-        seconds = self._seconds.copy()
+        seconds, lately = self._seconds.copy(), []
         if self._since:
             arrivals, first, last = _times(events)
             last |= {pool: now for pool, now in engine.clocks().items() if now}
             for task, since in self._since.items():
                 if (pool := task[0]) in last:
-                    seconds[task] += (
-                        max(last[pool] - (since or arrivals.get(task[:2], first[pool])), 0) / 1000
-                    )
-        if self._has_waited and not seconds:
+                    millis = max(last[pool] - (since or arrivals.get(task[:2], first[pool])), 0)
+                    seconds[task] += millis / 1000
+                    if millis < LATELY * (last[pool] - first[pool]):
+                        lately.append(task)
+        if self.queued and not seconds:
             return WaitSummary(None, None, len(self._since))
         ascending = [*[0.0] * (max(tasks, 1) - len(seconds)), *sorted(seconds.values())]
         p90 = ascending[(9 * len(ascending) + 9) // 10 - 1]
-        return WaitSummary(round(math.fsum(ascending) / len(ascending), 3), round(p90, 3), len(self._since))
+        return WaitSummary(
+            round(math.fsum(ascending) / len(ascending), 3), round(p90, 3), len(self._since), lately
+        )
 
 
 def _times(events: Sequence[Event]) -> tuple[dict[tuple[str, str], int], dict[str, int], dict[str, int]]:

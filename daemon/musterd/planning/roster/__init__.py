@@ -21,7 +21,10 @@ _RESTARTS = 3
 """Each is from the best roster so far, without another part of its members."""
 _JUDGED = 800_000
 """The events and needs of all real runs together."""
-_MOST_RUNS = 30
+_FEWEST_RUNS, _MOST_RUNS = 4, 30
+_DOUBT = 2
+_WITHOUT_QUEUES = 0.25
+"""The share of the effort where nobody is ever busy, so that people depend less on one another."""
 _IN_MODEL = 0.5
 """Its share of the progress."""
 
@@ -65,18 +68,19 @@ def best_roster(
 
     if history.first_task is None or not any(map(is_choice, people)):
         return choice(as_it_is)
+    if not any(visit.opens for visit in history.visits):
+        effort *= _WITHOUT_QUEUES
     model = Model(history)
     search = Search(model, _limit(history), effort * _WORK, part_of(progress, 0, _IN_MODEL))
-    search.values[as_it_is] = model.value(as_it_is)
-    best = search.descend(as_it_is)
-    # Hiring one at a time cannot find people who are of use only together.
-    everybody = [history.people] if search.value(best) >= model.penalty else []
-    others = [
-        search.nearest(frozenset(history.people[name].number for name in names))
-        for names in (*hints, *everybody)
-    ]
-    search.descend(min(others, key=search.value, default=best))
+    first = search.nearest(as_it_is)
+    search.values[first] = model.value(first)
+    starts = [first, *(search.nearest(frozenset(history.people[n].number for n in hint)) for hint in hints)]
+    if min(map(search.value, starts)) >= model.penalty:
+        # Hiring one at a time cannot find people who are of use only together.
+        starts.append(search.nearest(frozenset(range(len(people)))))
+    search.descend(min(starts, key=search.value))
     settled = not search.is_spent
+    search.descend(first)
     for part in range(_RESTARTS):
         members = sorted(min(search.values, key=search.value))
         search.descend(search.nearest(frozenset(members) - set(members[part::_RESTARTS])))
@@ -84,12 +88,18 @@ def best_roster(
     runs = effort * _JUDGED / (len(history.events) + len(model.skills.of_task.items))
     runs = max(2, min(int(runs), _MOST_RUNS))
     share = (1 - _IN_MODEL) / runs
-    scores = {as_it_is: judge(choice(as_it_is), part_of(progress, _IN_MODEL, share))}
+    scores = {first: judge(choice(first), part_of(progress, _IN_MODEL, share))}
     for run in range(1, runs):
+        best = min(scores, key=scores.__getitem__)
         # In turns: what the model favours, and what lies near the best so far, in case the model is wrong.
-        rosters = search.allowed() if run % 2 else search.around(min(scores, key=scores.__getitem__))
-        if untried := sorted(rosters - scores.keys(), key=sorted):
-            roster = min(untried, key=search.value)
+        rosters = search.values.keys() if run % 2 else search.around(best)
+        roster = min(sorted(rosters - scores.keys(), key=sorted), key=search.value, default=None)
+        # A run is wasted on a roster that lags by much more than the model has ever erred.
+        errors = [
+            cost + model.penalty * undone - search.value(each) for each, (undone, cost) in scores.items()
+        ]
+        reach = search.value(best) + _DOUBT * (max(errors) - min(errors))
+        if roster is not None and not (len(scores) >= _FEWEST_RUNS and search.value(roster) > reach):
             scores[roster] = judge(choice(roster), part_of(progress, _IN_MODEL + run * share, share))
     return choice(min(scores, key=scores.__getitem__))._replace(settled=settled)
 

@@ -9,7 +9,7 @@ from musterd.planning.history import History, Person
 from musterd.planning.history.timeline import GOES
 from musterd.planning.roster import simulation
 from musterd.planning.roster.simulation import Desk, simulate
-from musterd.planning.skills import Lists, Skills, number_skills, one, size
+from musterd.planning.skills import Floats, Lists, Skills, number_skills, one, owners, size
 from musterd_schemas.events import Task
 from musterd_schemas.values import duration_millis, millionths, skill_key
 from musterd_state.arrays import Records
@@ -18,9 +18,18 @@ Roster = frozenset[int]
 """The numbers of those on staff, among the people about whom there is a choice."""
 
 
+_HOUR = 3_600_000
+LATELY = 0.01
+"""Where waiting has a price, a task that came in this last share of the time and still waits is not undone.
+
+Otherwise whoever happens to be in the queue when the stream ends would decide the roster.
+"""
+
+
 def is_choice(person: Person) -> bool:
-    """Those who are pinned, or whom an operator hires, fires or pins, are as the stream has them."""
-    return not (person.pinned or person.is_directed)
+    """Not about those who are pinned, whom an operator hires, fires or pins, or who work for nothing."""
+    is_unpaid = person.on_staff and person.fee == math.inf and not person.salary
+    return not (person.pinned or person.is_directed or is_unpaid)
 
 
 class Model:
@@ -32,11 +41,26 @@ class Model:
         self.work = 0
         """That of all simulations so far."""
         self._desk = desk = _desk(history, self.people, self.skills)
+        self.most_saved = self._most_saved(history)
         self._given = np.array([person.on_staff and not is_choice(person) for person in self.people], bool)
         fees, tasks = desk.workers["fee"], desk.tasks
         most = fees[fees < np.inf].max(initial=0) * (tasks["fees"] @ (tasks["stop"] - tasks["start"]))
         self.penalty = 1 + float(most + np.abs(self.prices).sum() + tasks["waiting_cost"].sum() * history.now)
         """For each need that is left unmet: more than any roster could save."""
+
+    def _most_saved(self, history: History) -> Floats:
+        """By person: what freelancers who are never busy ask for all that they could do."""
+        if not all(visit.is_prompt and _is_usual(visit.task) for visit in history.visits):
+            return np.full(len(self.people), np.inf)
+        skills, tasks = self.skills, self._desk.tasks
+        fees = np.array(
+            [p.fee if p.capacity == math.inf and not p.is_named else math.inf for p in self.people]
+        )
+        cheapest = np.minimum.reduceat(fees[skills.holders.items], skills.holders.starts[:-1])
+        demand = np.bincount(skills.of_task.items, tasks["fees"][owners(skills.of_task)], len(cheapest))
+        worth = np.multiply(cheapest, demand, out=cheapest, where=demand > 0)
+        most = np.bincount(owners(skills.of_worker), worth[skills.of_worker.items], len(fees))
+        return np.asarray(np.minimum(most, fees * max(tasks["fees"].sum(), 1)), np.float64)
 
     def value(self, roster: Roster) -> float:
         """Its cost and its penalties, but for what all rosters pay."""
@@ -46,6 +70,10 @@ class Model:
         tally = self._desk.tally[0]
         self.work += int(tally["work"])
         return float(self.prices[members].sum() + tally["money"] + self.penalty * tally["undone"])
+
+
+def _is_usual(task: Task) -> bool:
+    return not (task.levels or task.headcount or task.include or task.exclude)
 
 
 def _required(task: Task) -> list[str]:
@@ -103,6 +131,7 @@ def _tasks(history: History, skills: Skills) -> Records:
     tasks["deadline"] = [math.inf if visit.deadline is None else visit.deadline for visit in visits]
     tasks["may_wait"] = [history.settings.busy == "wait" and not visit.is_prompt for visit in visits]
     tasks["fees"] = 1.0
+    tasks["is_excused"] = (tasks["waiting_cost"] > 0) & (tasks["arrival"] > (1 - LATELY) * history.now)
     return tasks
 
 

@@ -23,14 +23,16 @@ class Search:
         skills, needs = model.skills, needs_by_worker(model.skills)
         groups: dict[object, list[int]] = {}
         for person in filter(is_choice, model.people):
-            if needs[n := person.number] or person.on_staff:
+            n = person.number
+            if person.on_staff or (needs[n] and model.prices[n] <= model.most_saved[n]):
                 own = one(skills.of_worker, n).tobytes(), model.prices[n], person.fee, person.capacity
                 alike = *own, person.on_staff, tuple(person.skills.values())
                 groups.setdefault(n if person.is_named else alike, []).append(n)
         # The likeliest come first, in case the work runs out.
-        self._groups = sorted(
-            groups.values(), key=lambda group: model.prices[group[0]] / (needs[group[0]] + 1)
+        likelihood = np.where(model.most_saved < np.inf, model.most_saved, needs) / (
+            np.abs(model.prices) + 1e-6
         )
+        self._groups = sorted(groups.values(), key=lambda group: -likelihood[group[0]])
         held = skills.of_worker
         self._held = sparse.csr_array(
             (np.ones(len(held.items)), held.items, held.starts), (size(held), size(skills.holders))
@@ -53,14 +55,10 @@ class Search:
         members = [n for group in self._groups for n in group[: len(people.intersection(group))]]
         return frozenset(members[: int(min(self._limit, len(members)))])
 
-    def allowed(self) -> set[Roster]:
-        """Those that have been tried, and are within the limit."""
-        return {roster for roster in self.values if len(roster) <= self._limit}
-
     def around(self, roster: Roster) -> set[Roster]:
         """With one person more or less, and those with two changes that have been tried."""
         moved = (self._moved(roster, group, step) for group in self._groups for step in (-1, 1))
-        tried = (each for each in self.allowed() if len(each ^ roster) <= 2)
+        tried = (each for each in self.values if len(each ^ roster) <= 2)
         return {each for each in (*moved, *tried) if each is not None}
 
     def descend(self, roster: Roster) -> Roster:
@@ -70,6 +68,12 @@ class Search:
                 break
             roster = better
         return roster
+
+    def _beyond(self, roster: Roster) -> float:
+        """The value of a roster that may be past the limit, and is then not remembered."""
+        return (
+            self.value(roster) if len(roster) <= self._limit or self.is_spent else self._model.value(roster)
+        )
 
     def _moved(self, roster: Roster, group: list[int], step: int) -> Roster | None:
         count = len(roster.intersection(group))
@@ -100,7 +104,7 @@ class Search:
         members, others = [group[0] for group in inside], [group[0] for group in outside]
         here, prices = self.value(roster), self._model.prices
         losses = np.array([self.value(roster - {max(roster.intersection(g))}) - here for g in inside])
-        joining = np.array([self.value(roster | {min(set(g) - roster)}) - here for g in outside])
+        joining = np.array([self._beyond(roster | {min(set(g) - roster)}) - here for g in outside])
         if self.is_spent:
             return roster
         worth = self._held[members].multiply(self._demand).tocsr()

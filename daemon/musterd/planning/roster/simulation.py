@@ -17,7 +17,7 @@ from musterd_state.kernels import inner_kernel, kernel
 STEP = records(kind="i8", subject="i8", time="f8")
 TASK = records(
     arrival="f8", weight="f8", duration="f8", deadline="f8", fees="f8", waiting_cost="f8", line="i8",
-    may_wait="?", state="i8", behind="i8", start="i8", stop="i8",
+    may_wait="?", is_excused="?", state="i8", behind="i8", start="i8", stop="i8",
 )  # fmt: skip
 """`duration` is negative if it is over at once. Like tasks share a `line`, where one is `behind` another."""
 WORKER = records(fee="f8", capacity="f8", room="f8", load="f8", on_staff="?", away="?", start="i8", stop="i8")
@@ -72,9 +72,10 @@ def simulate(desk: Desk, on_staff: NDArray[np.bool_]) -> None:
             _enqueue(desk, subject)
         if tally.lines and kind != ARRIVES:
             _serve_queue(desk)
-    for task in range(len(desk.tasks)):
-        if desk.tasks[task].state == _WAITING:
-            _end(desk, task)
+    for number, task in enumerate(desk.tasks):
+        if task.state == _WAITING:
+            _end(desk, number)
+            tally.undone -= (task.stop - task.start) * (task.is_excused and task.deadline > tally.now)
 
 
 @inner_kernel
