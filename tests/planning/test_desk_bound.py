@@ -59,10 +59,12 @@ def optimum(events, whole=True):
     solver.setOptionValue("threads", 1)
     solver.setOptionValue("mip_rel_gap", 0.0)
     kind = highspy.HighsVarType.kInteger if whole else highspy.HighsVarType.kContinuous
+    fees = [1 if settings["fee_period"] == "task" else task.duration / 3600 for task in tasks]
     members, before_the_first = [[] for _ in tasks], 0.0
     for worker in (event for event in events if isinstance(event, Worker)):
         salary, on, before = worker.salary or 0, [], int(worker.on_staff)
-        is_fixed = worker.pinned
+        is_employee = worker.on_staff and worker.outsourcing_fee is None
+        is_fixed = is_employee if worker.pinned is None else worker.pinned
         if is_fixed and worker.on_staff and settings["salary_period"] != "task":
             before_the_first += salary * starts[0] / 3600
         for place, (_, _, is_end) in enumerate(moments):
@@ -70,11 +72,12 @@ def optimum(events, whole=True):
             pay = salary * (not is_end if settings["salary_period"] == "task" else hours)
             on.append(solver.addVariable(*((int(worker.on_staff),) * 2 if is_fixed else (0, 1)), pay, kind))
             hired = solver.addVariable(0, 1, worker.hiring_fee or 0)
-            fired = solver.addVariable(0, 1, 0)
+            fired = solver.addVariable(0, 1, worker.severance or 0)
             solver.addConstr(on[-1] - before - hired + fired == 0)
             before = on[-1]
+        fee = worker.outsourcing_fee or 0
         staffed = [solver.addVariable(0, 1, 0, kind) for _ in tasks]
-        outsourced = [solver.addVariable(0, 1, worker.outsourcing_fee, kind) for _ in tasks]
+        outsourced = [solver.addVariable(0, int(bool(fee)), fee * paid, kind) for paid in fees]
         for n in range(len(tasks)):
             members[n].append((worker, staffed[n] + outsourced[n]))
             solver.addConstr(outsourced[n] + on[open_in[n][0]] <= 1)
@@ -98,7 +101,7 @@ def optimum(events, whole=True):
 @pytest.mark.parametrize("period", ["1h", "task"])
 def test_with_one_task_at_a_time_the_bound_ignores_nothing_and_is_nearly_that_of_the_lp(period):
     for seed in range(SEEDS or 6):
-        events = desk(seed, period=period)
+        events = desk(seed, period=period, fee_period=["task", "1h"][seed % 2])
         assert 0.97 * optimum(events, whole=False) <= bound(events) <= optimum(events), seed
         assert relaxed(history_of(events), all_work(events)) == []
 
@@ -113,8 +116,9 @@ def test_with_greater_capacities_and_weights_the_bound_stays_below_the_optimum(p
     assert sum(shares) / len(shares) > 0.6
 
 
-def test_a_task_that_ends_by_task_done_counts_as_one_of_that_duration():
-    events = [event for event in desk(1) if getattr(event, "duration", None) != 0]
+@pytest.mark.parametrize("fee_period", ["1h", "task"])
+def test_a_task_that_ends_by_task_done_counts_as_one_of_that_duration(fee_period):
+    events = [event for event in desk(1, fee_period=fee_period) if getattr(event, "duration", None) != 0]
     tasks = [event for event in events if isinstance(event, Task)]
     ends = [
         TaskDone(id=t.id, time=at((t.time - START).total_seconds() / 60 + t.duration / 60)) for t in tasks
@@ -149,6 +153,8 @@ def carried_out(events, moves):
         records = engine.apply([event])
         if getattr(event, "pinned", None) is not None:
             (pinned.add if event.pinned else pinned.discard)(event.id)
+        elif isinstance(event, Worker) and event.on_staff and event.outsourcing_fee is None:
+            pinned.add(event.id)
         waited.update(
             each.task for each in records if isinstance(each, Assignment) and each.status == "waiting"
         )

@@ -17,10 +17,10 @@ def at(minutes):
     return START + timedelta(minutes=minutes)
 
 
-def desk(seed, tasks=12, people=4, capacities=(1,), weights=(1,), period="1h"):
+def desk(seed, tasks=12, people=4, capacities=(1,), weights=(1,), period="1h", fee_period="task"):
     """Each skill has an agency, so nobody waits. Some starts and ends coincide."""
     random, now = Random(seed), 0
-    events = [Configure(settings={"salary_period": period}, time=START)]
+    events = [Configure(settings={"salary_period": period, "fee_period": fee_period}, time=START)]
     events += [Worker(id=s, skills=[s], outsourcing_fee=random.randint(20, 40), pinned=True) for s in SKILLS]
     for number in range(people):
         events.append(
@@ -28,11 +28,12 @@ def desk(seed, tasks=12, people=4, capacities=(1,), weights=(1,), period="1h"):
                 id=f"w{number}",
                 skills=random.sample(SKILLS, random.randint(1, 3)),
                 capacity=random.choice(capacities),
-                outsourcing_fee=random.choice([15, 45, 60, 90]),
+                outsourcing_fee=random.choice([15, 45, 90, None, None]),
                 hiring_fee=random.choice([0, 10, 30, 60]),
                 salary=random.choice([2, 6, 12, 20]),
+                severance=random.choice([None, None, 5, 40]),
                 on_staff=random.random() < 0.2,
-                pinned=True if random.random() < 0.15 else None,
+                pinned=random.choice([True, False, False, None, None, None, None]),
             )
         )
     for number in range(tasks):
@@ -50,7 +51,7 @@ def disorderly(seed):
     random = Random(-seed)
     capacities = random.choice([(1,), (1,), (1, 2, 3), (None, 1.5), (None,)])
     weights, period = random.choice([(1,), (1,), (0.5, 1, 1.5)]), random.choice(["1h", "1h", "task"])
-    events = desk(seed, 8, 3, capacities, weights, period)
+    events = desk(seed, 8, 3, capacities, weights, period, random.choice(["task", "task", "1h"]))
     if random.random() < 0.5:
         events[1] = replace(events[1], capacity=random.choice([0, 1, 2]))
     if random.random() < 0.3:
@@ -72,6 +73,10 @@ _SETTINGS = [
     {"decline_lapses": "10m"},
     {"salary_period": "2h"},
     {"salary_factor": 0.01},
+    {"fee_period": "30m"},
+    {"waiting_cost": 60},
+    {"min_tenure": "2h"},
+    {"max_staff": 1},
 ]
 
 
@@ -92,6 +97,7 @@ def _disturb(events, random):
             {"optional": ["c"]},
             {"min_coverage": 0.5},
             {"priority": 1},
+            {"waiting_cost": 5},
         ]
         events[place] = replace(task, **random.choice(changes))
         return
@@ -106,6 +112,7 @@ def _disturb(events, random):
             kinds.Pin(id=worker.id, pinned=False),
             replace(worker, capacity=random.choice([None, 0, 2])),
             replace(worker, skills=["a"], salary=1),
+            Worker(id=random.choice([worker.id, "unpaid"]), skills=["b"], capacity=1),
             replace(worker, id=f"late{len(events)}", on_staff=random.random() < 0.5),
             kinds.TaskDone(id=task.id, scores={worker.id: 1}),
             kinds.TaskCancelled(id=task.id),

@@ -81,6 +81,8 @@ FEATURES = {
     "salaries, as their period changes or the clock is set back": lambda w, t: (
         w + midway(t, kinds.Configure(settings={"salary_period": "1d"}))
     ),
+    "`min_tenure`": lambda w, t: [kinds.Configure(settings={"min_tenure": "5m"}), *w, *t],
+    "`max_staff`": lambda w, t: [kinds.Configure(settings={"max_staff": 1}), *w, *t],
     "the premium for fairness": lambda w, t: [kinds.Configure(settings={"fairness_percent": 50}), *w, *t],
     "the constraints on batches": lambda w, t: (
         w + midway(t, Batch(id="b", tasks=[Project(id="p", skills=["a", "b"], profit=9)]))
@@ -152,6 +154,18 @@ def test_the_stream_cannot_switch_the_policy_that_is_being_measured():
     summary = compare(workers + midway(tasks, switch), PoolSettings(), ["tfo"], ["size"]).summary
     assert summary.policies == compare(workers + tasks, PoolSettings(), ["tfo"], ["size"]).summary.policies
     assert "left out" in summary.notes[0]
+
+
+def test_policies_that_would_only_advise_are_compared_as_if_their_advice_were_followed():
+    events, advise = desk(0, tasks=40), kinds.Configure(settings={"roster_changes": "advise"})
+    applied = compare(events, PoolSettings(), ["always-hire"], ["size"], bounds=False).summary
+    for stream, settings in (
+        ([advise, *events], PoolSettings()),
+        (events, PoolSettings(roster_changes="advise")),
+    ):
+        summary = compare(stream, settings, ["always-hire"], ["size"], bounds=False).summary
+        assert summary.policies == applied.policies
+        assert any("`apply`" in note for note in summary.notes)
 
 
 def test_the_statistics_are_those_of_table_4():

@@ -107,6 +107,8 @@ class Stream:
             "absences": kinds.WorkerAway in seen,
             "declined tasks": kinds.TaskDeclined in seen,
             "operators' hires, fires and pins": any(person.is_directed for person in people),
+            "`min_tenure`": any(each.min_tenure != "off" for each in settings),
+            "`max_staff`": any(each.max_staff for each in settings),
             "the premium for fairness": any(each.fairness_percent for each in settings),
             "what the team rule asks of a team": any(each.team in ("social", "quality") for each in settings),
             "the constraints on batches": Batch in seen,

@@ -114,7 +114,7 @@ def compare(
 ) -> Comparison:
     """Policies run with the settings' team rule, and rules with everyone on staff."""
     found = Comparison(summary := Summary(), {}, {}, [])
-    events = _without_choices(events, summary)
+    events, settings = _without_choices(events, settings, summary)
     total, done = len(policies) + len(rules) + bounds * (_ROSTER_STAGES + _BOUND_STAGES + 1), 0
 
     def stage(doing: str, length: int = 1) -> Callable[[float], object]:
@@ -209,17 +209,27 @@ def _add_bounds(
             summary.notes.append(f"The bound on {name} holds, but was still rising when its steps ran out.")
 
 
-def _without_choices(events: Sequence[Event], summary: Summary) -> Sequence[Event]:
-    """A `configure` event must not switch the very thing that is compared."""
-    kept = list(events)
+def _without_choices(
+    events: Sequence[Event], settings: PoolSettings, summary: Summary
+) -> tuple[Sequence[Event], PoolSettings]:
+    """No setting may switch the very thing that is compared, nor keep a policy from acting."""
+    kept, switches, advises = list(events), False, settings.roster_changes == "advise"
     for place, event in enumerate(events):
-        if isinstance(event, Configure) and event.settings.keys() & {"staffing", "team"}:
+        if isinstance(event, Configure):
             others = {
                 name: value for name, value in event.settings.items() if name not in ("staffing", "team")
             }
+            switches |= len(others) < len(event.settings)
+            if others.get("roster_changes") == "advise":
+                others["roster_changes"], advises = "apply", True
             kept[place] = replace(event, settings=others)
-            summary.notes[:] = ["The stream's own changes of `staffing` and `team` were left out."]
-    return kept
+    if switches:
+        summary.notes.append("The stream's own changes of `staffing` and `team` were left out.")
+    if advises:
+        summary.notes.append(
+            "The policies ran with `roster_changes` set to `apply`, as if all advice were followed."
+        )
+    return kept, replace(settings, roster_changes="apply")
 
 
 def _policy_result(run: Run) -> PolicyResult:

@@ -66,7 +66,7 @@ class Run:
         self.waits = self._waits.summary(engine, events, self.curve[-1].tasks)
         self.queued = self._waits.queued
         self.cost = round(math.fsum(pool.total_cost for pool in self.totals), 6)
-        self.waiting_cost = 0.0
+        self.waiting_cost = round(math.fsum(pool.waiting_cost or 0.0 for pool in self.totals), 6)
         for task in self.waits.lately if self.waiting_cost else ():
             self._missed.pop(TaskKey(*task), None)
         self.undone = sum(self._missed.values())

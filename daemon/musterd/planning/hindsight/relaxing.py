@@ -43,8 +43,9 @@ def pool_bound(history: History, work: Work, effort: float, progress: Callable[[
         told = part_of(progress, place / len(problems), 1 / len(problems))
         value, settled = desk_bound(skills, fees, calendar, terms, effort / len(problems), told)
         best = max(best, Bound(value - rebate, settled))
-    # The ledger lacks the last fraction of a millionth of salary.
-    return Bound(max(0.0, (best.value + pool.permanent_salaries()) * (1 - 1e-12) - 1 / MILLION), best.settled)
+    # The ledger drops fractions of a millionth: of the last salary, and of each fee by time.
+    dropped = (1 + sum(map(len, work.values())) * (pool.fee_periods != {"task"})) / MILLION
+    return Bound(max(0.0, (best.value + pool.permanent_salaries()) * (1 - 1e-12) - dropped), best.settled)
 
 
 def relaxed(history: History, work: Work) -> list[str]:
@@ -64,6 +65,7 @@ def relaxed(history: History, work: Work) -> list[str]:
             for p in pool.people
         ),
         "salaries, as their period changes or the clock is set back": pool.period == math.inf,
+        "changes of `fee_period`": len(pool.fee_periods) > 1,
     }
     return [words for words, used in in_use.items() if used]
 
@@ -73,13 +75,16 @@ class _Pool:
         self.history, self.work, self.people = history, work, list(history.people.values())
         self.numbers = [n for n, visit in enumerate(history.visits) if (visit.task.id, visit.use) in work]
         self.visits = [history.visits[number] for number in self.numbers]
-        periods = {settings.salary_period for settings in history.in_force}
+        in_force = history.in_force or {history.settings}
+        periods = {settings.salary_period for settings in in_force}
         self.period: float = math.inf
         """In milliseconds: 0 where each task is one, and infinite where salaries cannot be counted."""
         if periods == {"task"}:
             self.period = 0
         elif len(periods) == 1 and not history.is_set_back:
             self.period = duration_millis(periods.pop())
+        self.fee_periods = {settings.fee_period for settings in in_force}
+        self.fees_paid = np.array([min(map(visit.fees, self.fee_periods)) for visit in self.visits])
         self.weights = np.array([millionths(visit.task.weight) for visit in self.visits], float)
         self.fees, self.terms = _prices(self.people, math.gcd(*map(int, self.weights)) or 1)
         self.is_roomy = self.terms.capacity >= 2 * self.weights.min(initial=math.inf)
@@ -89,6 +94,7 @@ class _Pool:
         """Whether it is in the outsourcing paper's model."""
         return (
             not self.period
+            and self.fee_periods == {"task"}
             and all(visit.is_prompt for visit in self.visits)
             and all(p.capacity == math.inf > p.fee for p in self.people)
             and not any(p.on_staff or p.is_never_hired or p.severance for p in self.people)
@@ -141,7 +147,7 @@ class _Pool:
             begin, finish = np.arange(count + 1.0), after.astype(float)
         least = np.full(count, float(not self.period))
         calendar = Calendar(
-            begin, finish, after, least, self.weights[prompt], np.ones(count), np.zeros(count)
+            begin, finish, after, least, self.weights[prompt], self.fees_paid[prompt], np.zeros(count)
         )
         return _Problem(self._needs(visits), self.fees, calendar, self.terms)
 
@@ -160,7 +166,7 @@ class _Pool:
             labour, rate = np.array([float(not visit.may_be_revised) for visit in self.visits]), fees.salary
         none = np.zeros(count)
         calendar = Calendar(
-            np.zeros(count + 1), none, np.arange(1, count + 1), none, self.weights, np.ones(count), labour
+            np.zeros(count + 1), none, np.arange(1, count + 1), none, self.weights, self.fees_paid, labour
         )
         terms = terms._replace(rate=rate, in_lanes=np.zeros(len(rate), bool))
         return _Problem(self._needs(self.visits), fees, calendar, terms, float(rebates.sum()))

@@ -65,17 +65,19 @@ def _terms(person: Person) -> tuple[object, ...]:
 def person_of(worker: Worker, number: int, settings: PoolSettings) -> Person:
     """With the prices that the engine gives them."""
     rate = worker.outsourcing_fee or 0.0
+    is_salaried = worker.outsourcing_fee is None and bool(worker.salary)
+    asks_nothing = worker.outsourcing_fee is None and not (worker.salary or worker.hiring_fee)
     return Person(
         worker.id,
         number,
         levels_of(worker),
-        fee=_money(rate),
+        fee=math.inf if worker.outsourcing_fee is None else _money(rate),
         hiring=_money(rate * settings.hiring_fee_factor if worker.hiring_fee is None else worker.hiring_fee),
         salary=_money(rate * settings.salary_factor if worker.salary is None else worker.salary),
-        severance=0.0,
+        severance=_money(worker.severance or 0.0),
         capacity=math.inf if worker.capacity is None else millionths(worker.capacity),
-        on_staff=worker.on_staff,
-        pinned=bool(worker.pinned),
+        on_staff=worker.on_staff or asks_nothing,
+        pinned=is_salaried and worker.on_staff if worker.pinned is None else worker.pinned,
     )
 
 

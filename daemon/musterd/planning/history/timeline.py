@@ -15,7 +15,7 @@ from musterd_schemas.config import changed
 from musterd_schemas.events import Configure, Event, Task, Worker
 from musterd_schemas.grouping import TEAMS_PER_BATCH, Batch
 from musterd_schemas.settings import PoolSettings
-from musterd_schemas.values import duration_millis, time_millis
+from musterd_schemas.values import Duration, duration_millis, time_millis
 from musterd_state.clock import FIRST
 
 ARRIVES, ENDS, COMES, GOES = range(4)
@@ -35,12 +35,26 @@ class Visit:
     """It surely keeps its team until it ends."""
     is_prompt: bool
     """In every schedule it starts as it arrives, or never, and keeps its first team."""
+    waiting_cost: float
+    """For each hour."""
+    is_told_over: bool = False
+    """An event surely ends it."""
     may_be_cut: bool = False
     """An event may end it before its duration does."""
     may_be_revised: bool = False
     end: int | None = None
     after: int | None = None
     """If it is prompt: the number of the first task that arrives once it has ended."""
+
+    def fees(self, period: Duration) -> float:
+        """The least that a freelancer gets, in fees. A duration is paid in advance, other time at the end."""
+        if period == "task":
+            return 1.0
+        if not self.may_be_cut:
+            return (self.duration or 0) / duration_millis(period)
+        if self.is_prompt and self.end is not None and (self.is_told_over or self.duration is not None):
+            return (self.end - self.arrival) / duration_millis(period)
+        return 0.0
 
 
 class History:
@@ -143,16 +157,17 @@ class History:
     def _is_time_in_doubt(self) -> bool:
         return self._perhaps > (self._origin or 0) + self.now
 
+    def _keeps_open(self) -> bool:
+        return self.settings.keep_open or self.settings.load == "open" or self.settings.fee_period != "task"
+
     def _may_open(self) -> bool:
-        return self.settings.keep_open or self.settings.load == "open" or self._had_capacity
+        return self._keeps_open() or self._had_capacity
 
     def _arrive(self, task: Task) -> None:
         settings, number = self.settings, len(self.visits)
         duration = None if task.duration is None else duration_millis(task.duration)
         deadline = time_millis(task.deadline) - self._origin if task.deadline and self._origin else None
-        opens = (
-            duration is not None or settings.keep_open or settings.load == "open" or bool(self._capacities)
-        )
+        opens = duration is not None or self._keeps_open() or bool(self._capacities)
         may_open = opens or self._may_open()
         is_prompt = self._room.starts_at_once(task, settings, may_open) and not self._is_time_in_doubt()
         for name in (*(task.include or ()), *(task.exclude or ())):
@@ -160,9 +175,9 @@ class History:
                 self.people[name].is_named = True
         self._uses[task.id] += 1
         self._numbers[task.id] = number
-        self.visits.append(
-            visit := Visit(task, self._uses[task.id], self.now, duration, deadline, opens, is_prompt)
-        )
+        rate = settings.waiting_cost if task.waiting_cost is None else task.waiting_cost
+        visit = Visit(task, self._uses[task.id], self.now, duration, deadline, opens, is_prompt, rate)
+        self.visits.append(visit)
         self.steps.append((ARRIVES, number, self.now))
         if may_open or not is_prompt:
             self._room.occupy(number, most_room(task, settings) if is_prompt else math.inf)
@@ -195,6 +210,7 @@ class History:
         self.steps.append((ENDS, number, when))
         self._end(when, number, surely=False)
         if not may_be_refused or isinstance(event, kinds.TaskCancelled):
+            self.visits[number].is_told_over = True
             self._room.free(number)
 
     def _revise(self, numbers: list[int]) -> None:
@@ -245,7 +261,7 @@ class History:
 
 def _needs_clock(event: Event, settings: PoolSettings) -> bool:
     if isinstance(event, Task):
-        return not (event.duration is None and event.deadline is None)
+        return not (event.duration is None and event.deadline is None) or bool(event.waiting_cost)
     if isinstance(event, Batch):
         return any(project.duration is not None for project in event.tasks)
     return isinstance(event, Configure) and changed(settings, event.settings).need_clock

@@ -106,7 +106,9 @@ def best_roster(
 
 def _limit(history: History) -> float:
     """How many people there may be on the roster, beside those about whom there is no choice."""
-    return math.inf
+    hired = {event.id for event in history.events.values() if isinstance(event, Hire)}
+    others = sum(p.id in hired or (p.on_staff and not is_choice(p)) for p in history.people.values())
+    return max(min(settings.max_staff or math.inf for settings in history.in_force) - others, 0)
 
 
 def with_rosters(events: Mapping[int, Event], choices: Iterable[tuple[History, Choice]]) -> list[Event]:

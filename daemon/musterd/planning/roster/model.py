@@ -130,7 +130,8 @@ def _tasks(history: History, skills: Skills) -> Records:
     ]
     tasks["deadline"] = [math.inf if visit.deadline is None else visit.deadline for visit in visits]
     tasks["may_wait"] = [history.settings.busy == "wait" and not visit.is_prompt for visit in visits]
-    tasks["fees"] = 1.0
+    tasks["fees"] = [visit.fees(history.settings.fee_period) for visit in visits]
+    tasks["waiting_cost"] = [visit.waiting_cost / _HOUR for visit in visits]
     tasks["is_excused"] = (tasks["waiting_cost"] > 0) & (tasks["arrival"] > (1 - LATELY) * history.now)
     return tasks
 
