@@ -121,6 +121,8 @@ class Workers:
         self.with_capacity = 0
         self.with_severance = 0
         self.staff_only = 0
+        self.employees = 0
+        """Those of `staff_only` who cost something, whether on staff or applying."""
         self.away = 0
         self.leaving: set[int] = set()
         self.load_is_open = False
@@ -334,6 +336,9 @@ class Workers:
         self.with_capacity += change * (profile.capacity is not None)
         self.with_severance += change * bool(profile.severance)
         self.staff_only += change * (profile.contract != FREELANCE)
+        self.employees += change * bool(
+            profile.contract != FREELANCE and (profile.salary or profile.hiring_fee)
+        )
         if self.rows["on_staff"][slot]:
             self.count_staff(slot, change)
         self._prices = self._packed = self._index = None

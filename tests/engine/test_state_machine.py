@@ -210,7 +210,7 @@ class Pool(RuleBasedStateMachine):
             (events.TaskDone, {"id": task, "scores": {name: 1}}),
             (events.TaskCancelled, {"id": task}),
             (events.Task, {"id": task, "skills": ["a"], "include": [name], "exclude": [name]}),
-            (events.Worker, {"id": name, "skills": ["a"], "salary": 1}),
+            (events.Pin, {"id": "nobody"}),
             (events.Configure, {"settings": {"team": "none"}}),
             (Batch, {"id": "twice", "tasks": [project, project]}),
         ]

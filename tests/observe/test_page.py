@@ -7,8 +7,9 @@ from playwright.sync_api import expect
 from musterd.observe.monitor import Monitor
 from musterd.observe.server import serve
 from musterd.synthetic import marketplace
-from musterd_schemas.events import Task, Worker
+from musterd_schemas.events import Configure, Task, Worker
 from musterd_schemas.rejected import Rejected
+from tests.made_up_desks import with_agency
 from tests.observe.browser import chromium
 
 expect.set_options(timeout=30_000)
@@ -177,3 +178,21 @@ def test_the_page_says_when_the_daemon_is_gone(page):
         page.goto(url)
         expect(page.locator("#state")).to_have_text("waiting")
     expect(page.locator("#state")).to_have_text("unreachable")
+
+
+def test_advice_is_listed_while_it_stands(page, daemon):
+    name, start = "<img src=x onerror=alert(1)>", Configure(settings={"roster_changes": "advise"})
+    events = with_agency(1, erlangs=1, hours=300, margin=4)
+    events[2].id = name
+    daemon.commit([start, *events])
+    page.set_viewport_size({"width": 375, "height": 700})
+    show(page, daemon)
+    expect(page.locator("#advice")).to_contain_text(f"hire {name}")
+    expect(page.locator("#advice")).to_contain_text("a day")
+    assert fits(page)
+    daemon.commit([Configure(settings={"staffing": "always-outsource"})])
+    show(page, daemon)
+    page.wait_for_timeout(1_200)
+    daemon.monitor.beat()
+    expect(page.locator("#advised")).to_be_hidden()
+    expect(page.locator("#decisions")).to_contain_text("advice withdrawn")

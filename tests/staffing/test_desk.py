@@ -148,7 +148,15 @@ def with_employees(seed):
         seed, 7, 200, skills, office_hours, hiring_hours=10, margin=4, pairs=random.choice([0, 0.4])
     )
     for one in [one for one in events if isinstance(one, Worker) and not one.pinned][:count]:
-        one.on_staff, one.pinned = True, random.random() < 0.5
+        one.on_staff, one.pinned, one.skills = (
+            True,
+            random.random() < 0.5,
+            one.skills[: random.choice([1, 1, 4])],
+        )
+    if random.random() < 0.5:
+        for one in events:
+            if isinstance(one, Worker) and one.capacity:
+                one.outsourcing_fee, one.capacity = random.choice([60, 70, 80, 120]), random.choice([1, 1, 2])
     return events
 
 

@@ -98,7 +98,7 @@ class Engine:
                 if timed_runs.is_open_to_runs(pool) and not (timestamps and ahead[name]):
                     pool.outbox = outputs
                     count = timed_runs.staff_run(pool, events, place, reach)
-                pause = 1 if count >= timed_runs.SHORTEST else min(2 * pause, 256)
+                pause = 1 if count >= timed_runs.SHORTEST else min(2 * pause, 64)
                 taken, next_try, reach = place + count, place + count + pause, max(4 * count, reach // 2, 32)
                 if count:
                     continue

@@ -93,4 +93,4 @@ def _shadows(pool: Pool) -> dict[str, float]:
     if not (pool.desk.is_from_start and pool.desk.never.is_true):
         return {}
     never = pool.desk.never.at(pool.moment(), pool.desk.diary, pool.workers, pool.settings)
-    return {"always-outsource": never.cost - pool.owed} if never.is_true else {}
+    return {"always-outsource": never.cost - pool.owed} if never.may_be_shown else {}

@@ -25,10 +25,14 @@ POLICIES: dict[str, type[Policy]] = {
     "everyone": Policy,
 }
 
+MARKETPLACE = 1_000
+"""More freelancers than this, without an agency, are no desk. Credits suit their bursts of work better."""
+
 
 def policy_for(settings: PoolSettings, workers: Workers) -> type[Policy]:
     """In a pool where not everyone is on staff. Only a desk's reviews can put a figure on advice."""
     named = POLICIES[settings.staffing]
-    by_time = settings.fee_period != "task" or (workers.with_capacity and settings.salary_period != "task")
-    is_desk = named is Adaptive and (by_time or workers.staff_only)
+    is_marketplace = len(workers) == workers.with_capacity > MARKETPLACE
+    by_the_hour = workers.with_capacity and settings.salary_period != "task" and not is_marketplace
+    is_desk = named is Adaptive and (by_the_hour or workers.employees or settings.fee_period != "task")
     return Desk if is_desk or (named.hires and settings.roster_changes == "advise") else named

@@ -2,6 +2,8 @@
 
 from itertools import chain
 
+import numpy as np
+
 from musterd.engine.pool import Pool
 from musterd.engine.workers.moves import make_move
 from musterd.staffing.desk import Desk
@@ -11,7 +13,6 @@ from musterd.teams.demands import demands_of
 from musterd.teams.levels import PROFILES
 from musterd_schemas.events import Task
 from musterd_schemas.values import MILLION, duration_millis
-from musterd_state.availability import slots_of
 from musterd_state.states import AT_WORK
 from musterd_state.ticket import Ticket
 
@@ -91,5 +92,6 @@ def _roster(pool: Pool) -> Roster:
     for _, line in queue.front() if queue.line_at else ():
         queue.sets_of(line)
         wanted |= line.anyone
-    may_go[list(slots_of(wanted))] = False
+    for slot in np.flatnonzero(may_go).tolist() if wanted else ():
+        may_go[slot] = not wanted >> slot & 1
     return Roster(staff, may_join, may_go, pool.vacancies)

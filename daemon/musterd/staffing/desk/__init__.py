@@ -22,7 +22,7 @@ from musterd_state.workers import Workers
 SHORTEST, PER_MEMBER, LONGEST = 8_192, 640, 65_536
 """The entries of the diary. The larger the staff, the less one person more or less shows."""
 
-WORK_PER_TASK, OVERHEAD = 2_000, 200_000
+WORK_PER_TASK, OVERHEAD = 2_500, 200_000
 """Reviews are so far apart that they take this many steps for each task, each with that overhead."""
 YOUTH = 8
 """But at most such a part of the diary comes between two of them."""
@@ -148,7 +148,7 @@ class Desk(AlwaysOutsource):
         span, _, tasks = trial.stretches[-1].item()
         if not moves or trial.work < MOST_WORK:
             work = trial.work // (1 + len(moves)) + OVERHEAD
-            self.countdown = min(work // WORK_PER_TASK, int(tasks) // YOUTH) + 1
+            self.countdown = min(work // WORK_PER_TASK, len(self.diary) // YOUTH) + 1
         rows, entries = self._workers.rows, trial.model.entries
         dues = self._trials_due[roster.staff & ~rows["pinned"] & (rows["salary"] > 0)]
         if moment.is_timed and len(dues) and tasks and trial.periods[-1]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from musterd.cover.bits import lowest_bit
 from musterd.cover.candidates import Candidates, Tasks, gather
 from musterd.staffing.desk.diary import KIND, LENGTH, NUMBER, TIME, UNKNOWN
+from musterd_schemas.values import MILLION
 from musterd_state.arrays import Floats, Ints, Records, records
 from musterd_state.kernels import hot_kernel, inner_kernel
 from musterd_state.workers import Index
@@ -100,16 +101,18 @@ def read_diary(
 
 
 @hot_kernel
-def size_up(model: Model, tasks: Tasks, pool: Index, demand: Floats) -> tuple[int, int, float]:
-    """Fill in the people. Returns the number of lanes, the most options, and the highest salary."""
-    lightest, options, lanes, top_salary = math.inf, 0, 0, 0.0
+def size_up(model: Model, tasks: Tasks, pool: Index, demand: Floats) -> tuple[int, int, int, float]:
+    """Fill in the people. Returns the lanes, the most options and looks of a replay, and the top salary."""
+    lightest, options, looks, lanes, top_salary = math.inf, 0, 0, 0, 0.0
     for number in range(len(model.kinds)):
         kind = model.kinds[number]
         if kind.count:
             lightest, options = min(lightest, kind.weight), options + 1
             for skill in tasks.skill[tasks.start[number] : tasks.start[number + 1]]:
                 demand[skill] += kind.count
-                options += 2 * (pool.holders.spans[skill].stop - pool.holders.spans[skill].start)
+                holders = pool.holders.spans[skill].stop - pool.holders.spans[skill].start
+                options += 2 * holders
+                looks += kind.count * holders * (tasks.start[number + 1] - tasks.start[number])
     for slot in range(len(model.people)):
         person, worker = model.people[slot], pool.workers[slot]
         person.own_fee = math.inf if worker.staff_only else worker.outsourcing_fee
@@ -120,16 +123,33 @@ def size_up(model: Model, tasks: Tasks, pool: Index, demand: Floats) -> tuple[in
         own = pool.skills.spans[slot]
         for held in pool.skills.entries[own.start : own.stop]:
             person.demand += demand[held.id]
-    return lanes, options, top_salary
+    return lanes, options, looks, top_salary
+
+
+@hot_kernel
+def set_fees(people: Records, pool: Index, by_fee: Ints, cheaper: Ints, enough: int) -> None:
+    """A freelancer is left out if each of their skills has `enough` cheaper ones, who are never all busy.
+
+    `cheaper` is scratch, by skill, and all 0.
+    """
+    for slot in by_fee:
+        person, own = people[slot], pool.skills.spans[slot]
+        person.is_sure = person.capacity == math.inf > person.own_fee and not (
+            person.on_staff or person.was_away
+        )
+        person.fee = 0.0 if person.on_staff else person.own_fee if person.is_sure else math.inf
+        for held in pool.skills.entries[own.start : own.start if person.on_staff else own.stop]:
+            if cheaper[held.id] < enough:
+                person.fee = person.own_fee
+                cheaper[held.id] += (
+                    held.level == MILLION and person.capacity >= MILLION and not person.was_away
+                )
 
 
 @hot_kernel
 def lay_out(model: Model, tasks: Tasks, pool: Index, found: Candidates, prices: Floats) -> int:
     """Fill in the options of each kind, for the roster in `people`. Returns how many holders it has read."""
     options, people, count, looks = model.options, model.people, 0, 0
-    for person in people:
-        person.fee = 0.0 if person.on_staff else person.own_fee
-        person.is_sure = person.capacity == math.inf > person.fee and not (person.on_staff or person.was_away)
     for number in range(len(model.kinds)):
         kind = model.kinds[number]
         if not kind.count:
@@ -140,22 +160,27 @@ def lay_out(model: Model, tasks: Tasks, pool: Index, found: Candidates, prices: 
         for place in range(found.sizes[0].skills):
             prices[place] = math.inf
         for slot in slots:
-            mask = masks[slot] if people[slot].is_sure else 0
+            person = people[slot]
+            mask = masks[slot] if person.is_sure else 0
             while mask:
-                prices[lowest_bit(mask)] = min(prices[lowest_bit(mask)], people[slot].fee)
+                prices[lowest_bit(mask)] = min(prices[lowest_bit(mask)], person.fee)
                 mask &= mask - 1
-        for slot in slots:
-            person, others = people[slot], summed(prices, masks[slot])
             if not 0 < person.capacity < kind.weight:
                 kind.skills |= masks[slot]
-            # Nobody is asked if those who are always there do the same for no more.
-            is_of_use = person.fee < others or (person.fee == others and person.is_sure)
-            if is_of_use and person.capacity >= kind.weight:
+            if person.on_staff and person.capacity >= kind.weight:
+                # Load rules choose the least loaded, who tend to be those whose skills are least in demand.
                 place, count = count, count + 1
-                while place > kind.start and _goes_before(person, people[options[place - 1].slot]):
+                while place > kind.start and people[options[place - 1].slot].demand > person.demand:
                     options[place] = options[place - 1]
                     place -= 1
                 _set_option(options[place], person, slot, masks[slot], kind.weight)
+        for slot in slots:
+            # No freelancer is asked if those who are always there do the same for no more.
+            person, others = people[slot], summed(prices, masks[slot])
+            is_of_use = person.fee < others or (person.fee == others and person.is_sure)
+            if is_of_use and not person.on_staff and person.capacity >= kind.weight:
+                _set_option(options[count], person, slot, masks[slot], kind.weight)
+                count += 1
         kind.guest, count = count, count + 1
         options[kind.guest].mask = options[kind.guest].slot = options[kind.guest].lane = 0
         for slot in slots:
@@ -164,12 +189,6 @@ def lay_out(model: Model, tasks: Tasks, pool: Index, found: Candidates, prices: 
                 count += 1
         kind.stop = count
     return looks
-
-
-@inner_kernel
-def _goes_before(person: Any, other: Any) -> bool:
-    """Load rules choose the least loaded, who tend to be those whose skills are least in demand."""
-    return bool((person.fee, person.demand) < (other.fee, other.demand))
 
 
 @inner_kernel

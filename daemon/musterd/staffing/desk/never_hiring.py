@@ -13,6 +13,7 @@ from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import duration_millis
 from musterd_state.workers import Workers
 
+_TOLERANCE = 0.02
 _WARM_UP = 256
 """A replay starts so many entries early, and eight more for each member, to find people at work."""
 
@@ -33,7 +34,13 @@ class NeverHiring(Struct, frozen=True):
     """The costs are up to that ticket, time and step of the pool."""
     is_true: bool = True
     """False once something has happened that the model knows only roughly."""
+    at_stake: float = 0.0
+    """What freelancers with a capacity saved on tasks of two skills, for which the model may choose others."""
     is_guard_up: bool = False
+
+    @property
+    def may_be_shown(self) -> bool:
+        return self.is_true and self.at_stake <= _TOLERANCE * self.cost
 
     def at(self, moment: Moment, diary: Diary, workers: Workers, settings: PoolSettings) -> "NeverHiring":
         """Brought up to the moment."""
@@ -52,9 +59,17 @@ class NeverHiring(Struct, frozen=True):
             return now
         trial = Trial(diary, entries + _WARM_UP + 8 * workers.staff, workers, settings, moment)
         trial.seat(staff, np.zeros_like(staff))
-        costs = trial.costs()[trial.model.entries["kind"] >= 0][-new:]
+        places = np.flatnonzero(trial.model.entries["kind"] >= 0)[-new:]
+        costs = trial.costs()[places]
         fees, waits = math.fsum(costs["fees"].tolist()), math.fsum(costs["waits"].tolist())
         is_true = self.is_true and len(costs) == new and not waits and _is_simple(trial, staff, settings)
+        if is_true and (trial.model.kinds["skills"] > 1).any():
+            people = trial.model.people
+            people["own_fee"][people["capacity"] < math.inf] = math.inf
+            trial.seat(staff, np.zeros_like(staff))
+            dearer = trial.costs()[places]
+            saved = math.fsum([*dearer["fees"].tolist(), *dearer["waits"].tolist()]) - fees
+            now = replace(now, at_stake=self.at_stake + abs(saved))
         return replace(now, cost=now.cost + fees, waits=self.waits + waits, is_true=is_true)
 
     def is_far_below(self, moment: Moment, typical_fee: float) -> bool:
@@ -70,7 +85,10 @@ class NeverHiring(Struct, frozen=True):
 
 
 def _is_simple(trial: Trial, staff: Flags, settings: PoolSettings) -> bool:
-    """Whether the model's choices cost what the engine's do."""
+    """Whether the model's choices cost what the engine's do. The model knows no loads, and no wide covers."""
+    profiles = {trial.workers.profiles[slot].skills for slot in np.flatnonzero(staff).tolist()}
+    if sum(map(len, profiles)) > len(set().union(*profiles)):
+        return False
     kinds = trial.model.kinds
     kinds = kinds[kinds["count"] > 0]
     is_exact = (np.bitwise_count(kinds["skills"]) <= 2).all() and kinds["skills"].all()

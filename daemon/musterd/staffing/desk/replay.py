@@ -68,6 +68,7 @@ def replay(model: Model, moved: int, costs: Records, workings: Workings, screens
             )
         else:
             count, short, bought, fees = _cover(servers, people, free, chosen, prices, kind.skills, now)
+            looks += 2 * count * len(servers)
         if short:
             start, late = _earliest(servers, people, free, kind.skills, now, now + model.patience)
             count, _, bought, fees = _cover(servers, people, free, chosen, prices, kind.skills & ~late, start)
@@ -118,7 +119,7 @@ def _cover(
 
     Returns how many it has chosen, the skills that nobody free has, those that it pays for, and the fees.
     """
-    count, bought, fees = 0, 0, 0.0
+    skills, count, bought, fees = left, 0, 0, 0.0
     while left:
         best, lowest, most, whole, whole_fee = -1, math.inf, 1, -1, math.inf
         for place in range(len(servers)):
@@ -141,6 +142,8 @@ def _cover(
         ):
             best = whole
         mask, fee = servers[best].mask & left, people[servers[best].slot].fee
+        if not fees and not skills & ~servers[best].mask:
+            count = 0  # Staff are not tied up for skills that a freelancer brings anyway.
         chosen[count], count, left, fees = best, count + 1, left & ~mask, fees + fee
         share, bought = fee / count_bits(mask), bought | (mask if fee else 0)
         while mask:

@@ -72,10 +72,11 @@ class Review:
         # The screening misses that a task which starts sooner also shortens the waits behind it.
         has_waits = costs["waits"].any()
         slots = np.flatnonzero(margins > (-math.inf if has_waits else 0))
-        for slot in islice(
-            self._unlike(slots[np.argsort(-margins[slots], kind="stable")].tolist()), FINALISTS
-        ):
+        best_first = slots[np.argsort(-margins[slots], kind="stable")].tolist()
+        for slot in islice(self._unlike(best_first), FINALISTS):
             yield slot, self._judge(slot, costs)
+            if self._trial.work > 4 * MOST_WORK:
+                return
 
     def _fires(self, costs: Records) -> Iterator[tuple[int, Verdict]]:
         trial, rows, due, now = self._trial, self._rows, self._due, self._moment.now

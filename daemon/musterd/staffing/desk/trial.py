@@ -27,7 +27,7 @@ PATIENCE = 10
 UNDONE = 4
 """Work that goes undone is priced at so many times the highest salary for it."""
 
-_MOST_OPTIONS = 2_000_000
+_MOST_OPTIONS, _MOST_LOOKS = 1_000_000, 100_000_000
 _NO_OPTIONS = np.zeros(0, model.OPTION)
 
 
@@ -52,12 +52,13 @@ class Trial:
         """`work` counts the steps taken so far."""
         while True:
             read, self.stretches, self.mean_length = _read(diary, count, workers, settings, moment)
-            lanes, options, top_salary = model.size_up(
+            lanes, options, looks, top_salary = model.size_up(
                 read, self._tasks, workers.index, np.zeros(len(workers.skills.names))
             )
-            if options <= _MOST_OPTIONS or count <= 1:
+            excess = max(options / _MOST_OPTIONS, looks / _MOST_LOOKS)
+            if excess <= 1 or count <= 1:
                 break
-            count = min(count, len(diary)) // 2
+            count = max(int(min(count, len(diary)) / excess * 0.9), 1)
         self.spans, tasks = self.stretches["span"], self.stretches["tasks"]
         if settings.salary_period == "task":
             self.periods, self.task_periods = tasks, max(self.mean_length * tasks[-1] / self.spans[-1], 1.0)
@@ -81,6 +82,12 @@ class Trial:
         """Lay the model out for this roster."""
         people = self.model.people
         people["on_staff"], people["may_join"] = staff[: len(people)], may_join[: len(people)]
+        erlangs = self.mean_length * self.stretches["tasks"][-1] / self.spans[-1]
+        by_fee, cheaper = (
+            people["own_fee"].argsort(kind="stable"),
+            np.zeros(len(self.workers.skills.names), np.int64),
+        )
+        model.set_fees(people, self.workers.index, by_fee, cheaper, int(16 + 6 * erlangs))
         self.work += 8 * model.lay_out(
             self.model, self._tasks, self.workers.index, self._found, self._workings.prices
         )
