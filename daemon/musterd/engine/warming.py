@@ -2,7 +2,9 @@
 
 from datetime import datetime
 
+from musterd.engine.tasks import timetable
 from musterd.staffing import POLICIES
+from musterd.staffing.desk import Desk
 from musterd.teams import rule
 from musterd_schemas.events import Configure, Event, Task, Tick, Worker, WorkerLeft
 from musterd_schemas.settings import PoolSettings
@@ -25,6 +27,8 @@ EXERCISE: tuple[Event, ...] = (
     Tick(time=datetime(2000, 1, 3)),
     Configure(settings={"staffing": "everyone"}),
     Task(id="one-skill", skills=["a"]),
+    Worker(id="runner", skills=["run"]),
+    *(Task(id=f"run-{n}", skills=["run"], duration=1.0, time=datetime(2000, 1, 4)) for n in range(80)),
 )
 
 
@@ -39,5 +43,6 @@ def note_compiled(settings: PoolSettings) -> None:
         marker.touch()
 
 
-def _modules(settings: PoolSettings) -> tuple[str, str]:
-    return POLICIES[settings.staffing].__module__, rule(settings.team).__name__
+def _modules(settings: PoolSettings) -> tuple[str, ...]:
+    desk = Desk.__module__, timetable.__name__
+    return POLICIES[settings.staffing].__module__, rule(settings.team).__name__, *desk

@@ -35,7 +35,7 @@ class NeverHiring(Struct, frozen=True):
     is_true: bool = True
     """False once something has happened that the model knows only roughly."""
     at_stake: float = 0.0
-    """What freelancers with a capacity saved on tasks of two skills, for which the model may choose others."""
+    """What freelancers with a capacity saved on tasks of two skills, where the model may choose others."""
     is_guard_up: bool = False
 
     @property
