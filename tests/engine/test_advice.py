@@ -83,7 +83,8 @@ def test_a_rebuilt_pool_has_the_advice_that_was_published():
     assert Engine.rebuild(empty, DESK, kept).advice("default") == first.reasons
 
 
-def test_a_task_that_only_an_applicant_can_do_gets_one_piece_of_advice():
+def test_a_task_that_only_an_applicant_can_do_gets_one_piece_of_advice_that_stands():
     people = [worker(name, "rare", salary=1) for name in "ab"]
-    records = decide(people, task("t1", "rare"), task("t2", "rare"), roster_changes="advise")
+    tasks = [task(name, "rare", time=later(day).time, duration=60) for name, day in (("t1", 1), ("t2", 2))]
+    records = decide(people, tasks, later(28), roster_changes="advise", salary_period="1h")
     assert told(records) == [("hire", "a")]

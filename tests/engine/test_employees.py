@@ -2,6 +2,7 @@
 
 import pytest
 
+from musterd.engine import Engine
 from musterd_schemas.events import Tick
 from tests.desks import at
 from tests.markets import POLICIES, decide, engine, event, task, team, total, worker
@@ -173,3 +174,12 @@ def test_waits_are_priced_beside_the_ledger():
         {"waiting_cost": 10},
     ]
     assert (desk.totals("default").waiting_cost, desk.totals("default").total_cost) == (40, 2)
+
+
+def test_a_rebuild_keeps_the_staff_whose_joining_an_earlier_release_did_not_publish():
+    people = [
+        worker("colleague", "s", capacity=1),
+        worker("employee", "s", salary=1, capacity=1, on_staff=True),
+    ]
+    rebuilt = Engine.rebuild(engine().snapshot(), [AGENCY, *people], published=[])
+    assert roles(rebuilt.apply(calls(2, minutes=0))) == [("colleague", "staff"), ("employee", "staff")]

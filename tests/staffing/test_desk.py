@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from musterd.engine.workers.standing import moment_of
 from musterd.files import read_all
 from musterd.report.wording import sentence
 from musterd.staffing import desk
@@ -131,7 +132,7 @@ def test_the_model_of_one_queue_costs_what_the_engine_does(capacity, has_agency)
     running = engine(salary_period="1h", waiting_cost=50)
     running.apply([*people, *tasks, event("tick", time=at(400 * HOUR).isoformat())])
     pool, totals = running._pools["default"], running.totals("default")
-    trial = Trial(pool.desk.diary, len(tasks), pool.workers, pool.settings, pool.moment())
+    trial = Trial(pool.desk.diary, len(tasks), pool.workers, pool.settings, moment_of(pool))
     trial.seat(staff := pool.workers.rows["on_staff"], np.zeros_like(staff))
     costs = trial.costs()
     assert (costs["fees"].sum() / 1e6, costs["waits"].sum() / 1e6) == pytest.approx(
@@ -160,17 +161,18 @@ def with_employees(seed):
     return events
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_a_cost_of_never_hiring_that_is_shown_is_within_two_percent_of_a_real_run(seed):
-    events, ours, never, shown = with_employees(seed), engine(), engine(staffing="always-outsource"), 0
-    for start in range(0, len(events), 100):
-        ours.apply(events[start : start + 100])
-        never.apply(events[start : start + 100])
-        for cost in ours.totals("default").shadows.values():
-            assert cost == pytest.approx(never.totals("default").total_cost, rel=0.02)
-            shown += 1
-    assert shown
-    assert ours.totals("default").hires > never.totals("default").hires
+def test_a_cost_of_never_hiring_that_is_shown_is_within_two_percent_of_a_real_run():
+    shown_to_the_end = 0
+    for events in map(with_employees, range(10)):
+        ours, never = engine(), engine(staffing="always-outsource")
+        for start in range(0, len(events), 100):
+            ours.apply(events[start : start + 100])
+            never.apply(events[start : start + 100])
+            for cost in ours.totals("default").shadows.values():
+                assert cost == pytest.approx(never.totals("default").total_cost, rel=0.02)
+        assert ours.totals("default").hires > never.totals("default").hires
+        shown_to_the_end += bool(ours.totals("default").shadows)
+    assert 5 <= shown_to_the_end < 10
 
 
 def test_no_shadow_is_shown_that_is_only_an_estimate():

@@ -22,7 +22,9 @@ def rejection(rejected: Rejected) -> None:
 def warm(*engines: Engine) -> None:
     """Loads the engines' kernels, with a word if that takes long."""
     if not all(is_compiled(engine.settings) for engine in engines):
-        _say("musterd: compiling the kernels for these settings; this happens once, and takes up to a minute")
+        _say(
+            "musterd: compiling the kernels for these settings; this happens once, and takes a minute or two"
+        )
     for engine in engines:
         engine.warm()
     # Numba leaves a great many objects behind, and the collector would walk them all again and again.

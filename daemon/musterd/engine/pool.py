@@ -7,7 +7,6 @@ from datetime import datetime
 from types import ModuleType
 from typing import Any, TypeVar
 
-import numpy as np
 from msgspec import Struct, field
 
 from musterd.cover.candidates import Tasks
@@ -19,7 +18,6 @@ from musterd.engine import needs
 from musterd.staffing import POLICIES, policy_for
 from musterd.staffing.desk import Desk
 from musterd.staffing.desk.never_hiring import NeverHiring
-from musterd.staffing.desk.trial import Moment
 from musterd.staffing.policy import Policy
 from musterd.staffing.reasons import reason
 from musterd.teams import rule
@@ -218,36 +216,6 @@ class Pool:
     def hired_by(self) -> float:
         """The policy may not yet fire anybody who was hired later."""
         return float(self.clock.now - self.min_tenure) if self.min_tenure else math.inf
-
-    @property
-    def vacancies(self) -> float:
-        """How many more the policy may hire, if its advice were followed."""
-        advised = sum(1 if advice.action == "hire" else -1 for advice in self.advice.values())
-        return self.settings.max_staff - self.workers.staff - advised if self.settings.max_staff else math.inf
-
-    @property
-    def owed(self) -> float:
-        """The salary that has accrued but is not yet published."""
-        return self.clock.owed / self.salary_period if self.salary_period else 0.0
-
-    def moment(self) -> Moment:
-        now, is_timed = self.desk_time, self.clock.known
-        running = {
-            ticket.number: now - (ticket.opened if is_timed else ticket.number)
-            for tickets in filter(None, self.tickets.in_hand.values())
-            for ticket in tickets.values()
-            if ticket.task.duration is None or not is_timed
-        }
-        cost, waits = self.ledger.total + self.owed, float(self.ledger.waiting)
-        return Moment(
-            now,
-            is_timed,
-            self.tickets.issued,
-            self.steps,
-            cost,
-            waits,
-            np.array(sorted(running.items()), np.int64).reshape(-1, 2),
-        )
 
     def fee_periods(self, task: Task) -> float:
         """How many fees each freelancer gets for the task. One is assumed where that is not known."""

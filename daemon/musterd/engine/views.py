@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from musterd.engine.pool import VERSION, Pool
+from musterd.engine.workers.standing import moment_of, owed
 from musterd_schemas.outputs import Cost, Totals
 from musterd_schemas.values import MILLION
 from musterd_state.arrays import Floats
@@ -92,5 +93,5 @@ def _shadows(pool: Pool) -> dict[str, float]:
         return {} if pool.everyone else pool.policy.shadows(pool.settings)
     if not (pool.desk.is_from_start and pool.desk.never.is_true):
         return {}
-    never = pool.desk.never.at(pool.moment(), pool.desk.diary, pool.workers, pool.settings)
-    return {"always-outsource": never.cost - pool.owed} if never.may_be_shown else {}
+    never = pool.desk.never.at(moment_of(pool), pool.desk.diary, pool.workers, pool.settings)
+    return {"always-outsource": never.cost - owed(pool)} if never.may_be_shown else {}

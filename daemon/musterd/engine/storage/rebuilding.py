@@ -12,6 +12,7 @@ from musterd_schemas.outputs import Assignment
 from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key, time_millis
 from musterd_state.states import AT_WORK, OPEN, QUEUED, SERVED, SHORT, WAITING
 from musterd_state.ticket import Ticket
+from musterd_state.workers import UNPAID
 
 
 def restate(pool: Pool, before: Pool, story: Story) -> None:
@@ -35,8 +36,12 @@ def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -
     for record in published:
         staff.difference_update(record.fired)
         staff.update(record.hired)
+    gone = {name for record in published for name in record.fired}
     for name, slot in pool.workers.ids.numbers.items():
-        pool.workers.set_staff(slot, name in staff)
+        # An earlier release published no hire of an employee or an unpaid colleague, who must not be lost.
+        row, contract = pool.workers.rows[slot], pool.workers.profiles[slot].contract
+        is_own = row["on_staff"] and (contract == UNPAID or (row["staff_only"] and row["pinned"]))
+        pool.workers.set_staff(slot, name in staff or bool(is_own and name not in gone))
     for record in published:
         for name in pool.workers.ids.numbers.keys() & record.hired if record.time else ():
             time = min(time_millis(record.time) if record.time else 0, pool.clock.now)

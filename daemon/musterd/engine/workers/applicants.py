@@ -2,6 +2,7 @@
 
 from musterd.engine.pool import Pool
 from musterd.engine.workers.moves import make_move
+from musterd.engine.workers.standing import vacancies
 from musterd.teams.demands import demands_of
 from musterd.teams.levels import PROFILES
 from musterd_schemas.outputs import Reason
@@ -26,7 +27,7 @@ def recruit(pool: Pool, ticket: Ticket) -> bool:
         and all(sets.spelt[skill].holders & others for skill in task.skills)
     ):
         return False
-    if not applicants or pool.vacancies <= 0 or pool.is_crowded(ticket):
+    if not applicants or vacancies(pool) <= 0 or pool.is_crowded(ticket):
         return False
     slot_of, profile = workers.ids.numbers, PROFILES[pool.settings.profile]
     advised = sum(1 << slot_of[name] for name in pool.advice) & applicants

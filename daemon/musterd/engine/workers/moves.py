@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
 from musterd.engine.workers.roster import move
+from musterd.engine.workers.standing import vacancies
 from musterd_schemas.outputs import Reason
 
 
@@ -36,7 +37,7 @@ def recheck_advice(pool: Pool) -> None:
         is_hire = advice.action == "hire"
         if row is not None and (row["on_staff"] and not row["leaving"]) == is_hire:
             del pool.advice[name]
-        elif row is None or row["pinned"] or not advises or (is_hire and pool.vacancies < 0):
+        elif row is None or row["pinned"] or not advises or (is_hire and vacancies(pool) < 0):
             withdraw(pool, name)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from musterd.engine.pool import Pool
 from musterd.engine.workers.moves import make_move
+from musterd.engine.workers.standing import moment_of, vacancies
 from musterd.staffing.desk import Desk
 from musterd.staffing.desk.diary import UNKNOWN, WIDEST, Kind
 from musterd.staffing.desk.review import Roster
@@ -66,32 +67,25 @@ def note_end(pool: Pool, ticket: Ticket) -> None:
 
 
 def review_roster(pool: Pool, desk: Desk) -> None:
-    for reason in desk.review(pool.settings, _roster(pool), pool.moment()):
+    for reason in desk.review(pool.settings, _roster(pool), moment_of(pool)):
         make_move(pool, reason)
 
 
 def _roster(pool: Pool) -> Roster:
     rows, slot_of = pool.workers.rows, pool.workers.ids.numbers
-    staff, is_movable = (
-        rows["on_staff"] & ~rows["leaving"],
-        ~(rows["pinned"] | rows["away"]) & (rows["capacity"] > 0),
-    )
-    may_join, may_go = (
-        is_movable & ~rows["on_staff"],
-        is_movable & staff & (rows["hired_at"] <= pool.hired_by),
-    )
+    staff = rows["on_staff"] & ~rows["leaving"]
+    is_movable = ~(rows["pinned"] | rows["away"]) & (rows["capacity"] > 0)
+    may_join, may_go = is_movable & ~rows["on_staff"], is_movable & staff
+    may_go &= rows["hired_at"] <= pool.hired_by
     for name, advice in pool.advice.items():
-        slot, is_hire = slot_of[name], advice.action == "hire"
-        staff[slot], may_go[slot], may_join[slot] = (
-            is_hire,
-            is_hire and is_movable[slot],
-            not is_hire and is_movable[slot],
-        )
+        slot = slot_of[name]
+        staff[slot] = advice.action == "hire"
+        may_go[slot], may_join[slot] = is_movable[slot] and staff[slot], is_movable[slot] and not staff[slot]
     # The model knows no backlog, so nobody goes whom a waiting task could use.
     queue, wanted = pool.tickets.queue, 0
-    for _, line in queue.front() if queue.line_at else ():
+    for line in queue.lines():
         queue.sets_of(line)
         wanted |= line.anyone
     for slot in np.flatnonzero(may_go).tolist() if wanted else ():
         may_go[slot] = not wanted >> slot & 1
-    return Roster(staff, may_join, may_go, pool.vacancies)
+    return Roster(staff, may_join, may_go, vacancies(pool))

@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
+from musterd.engine.workers.standing import moment_of
 from musterd.teams.levelling import level_with_peers
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Fire, Hire, Pin, WorkerAway, WorkerBack, WorkerLeft
@@ -114,9 +115,9 @@ def dismiss_leavers(pool: Pool) -> None:
 def move(pool: Pool, slot: int, reason: Reason, fee: int, by_policy: bool) -> None:
     """Put somebody on the staff or take them off it, and draft that."""
     if pool.desk and by_policy:
-        pool.desk.note_move(slot, pool.settings, pool.moment())
+        pool.desk.note_move(slot, pool.settings, moment_of(pool))
     elif pool.desk and pool.desk.never.has_parted:
-        pool.desk.note_others_move(slot, fee, pool.settings, pool.moment())
+        pool.desk.note_others_move(slot, fee, pool.settings, moment_of(pool))
     if reason.action == "hire":
         level(pool, slot, among_staff=not pool.everyone)
     pool.workers.set_staff(slot, reason.action == "hire")

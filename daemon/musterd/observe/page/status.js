@@ -142,7 +142,7 @@ function grounds({ code, figures = {} }) {
   if (code === "skill_needed") return "A task waits for a skill that only applicants have.";
   if (!("salary" in figures)) return words(code);
   const stretch = "hours" in figures ? `${number(figures.hours)} hours` : `${number(figures.tasks)} tasks`;
-  return `Over the last ${stretch}: ${money(figures.fees + figures.waits)} saved, for ${money(figures.salary)} in salary.`;
+  return `In the ${stretch} before the advice: ${money(figures.fees + figures.waits)} saved, for ${money(figures.salary)} in salary.`;
 }
 
 function showAdvice({ advice, advice_count }) {

@@ -26,6 +26,8 @@ WORK_PER_TASK, OVERHEAD = 2_500, 200_000
 """Reviews are so far apart that they take this many steps for each task, each with that overhead."""
 YOUTH = 8
 """But at most such a part of the diary comes between two of them."""
+NARROW, BROAD = 5_000, 100
+"""Unless the tasks are of very many kinds: then each so many holders past the first figure take a task."""
 
 _MOST_UNSETTLED = 1_024
 
@@ -148,7 +150,8 @@ class Desk(AlwaysOutsource):
         span, _, tasks = trial.stretches[-1].item()
         if not moves or trial.work < MOST_WORK:
             work = trial.work // (1 + len(moves)) + OVERHEAD
-            self.countdown = min(work // WORK_PER_TASK, len(self.diary) // YOUTH) + 1
+            young = max(len(self.diary) // YOUTH, (trial.breadth - NARROW) // BROAD)
+            self.countdown = min(work // WORK_PER_TASK, young) + 1
         rows, entries = self._workers.rows, trial.model.entries
         dues = self._trials_due[roster.staff & ~rows["pinned"] & (rows["salary"] > 0)]
         if moment.is_timed and len(dues) and tasks and trial.periods[-1]:

@@ -174,9 +174,13 @@ def lay_out(model: Model, tasks: Tasks, pool: Index, found: Candidates, prices: 
                     options[place] = options[place - 1]
                     place -= 1
                 _set_option(options[place], person, slot, masks[slot], kind.weight)
+        whole = summed(prices, (1 << found.sizes[0].skills) - 1)
         for slot in slots:
             # No freelancer is asked if those who are always there do the same for no more.
-            person, others = people[slot], summed(prices, masks[slot])
+            person = people[slot]
+            if person.fee > whole:
+                continue
+            others = summed(prices, masks[slot])
             is_of_use = person.fee < others or (person.fee == others and person.is_sure)
             if is_of_use and not person.on_staff and person.capacity >= kind.weight:
                 _set_option(options[count], person, slot, masks[slot], kind.weight)

@@ -47,25 +47,31 @@ def replay(model: Model, moved: int, costs: Records, workings: Workings, screens
         kind = model.kinds[np.uint32(entry.kind)]
         servers, start = options[kind.start : kind.guest + 1], now
         looks += len(servers)
-        if kind.skills == 1:
-            # Most tasks need one person, and are replayed several times as fast like this.
-            best, fees = -1, math.inf
+        if kind.skills == 1 or kind.skills == 3:
+            # Most tasks have one skill or two, and are replayed several times as fast like this.
+            first, second, both, first_fee, second_fee, fees = -1, -1, -1, math.inf, math.inf, math.inf
             for place in range(len(servers)):
-                if (
-                    free[servers[place].lane] <= now
-                    and servers[place].mask
-                    and people[servers[place].slot].fee < fees
-                ):
-                    best, fees = place, people[servers[place].slot].fee
-                    if not fees:
-                        break
-            count, short, bought, chosen[0], prices[0] = (
-                int(best >= 0),
-                int(best < 0),
-                int(best >= 0 and fees > 0),
-                best,
-                fees,
-            )
+                option = servers[place]
+                if free[option.lane] <= now:
+                    fee = people[option.slot].fee
+                    if option.mask == kind.skills and fee < fees:
+                        both, fees = place, fee
+                        if not fee:
+                            break
+                    if option.mask & 1 and fee < first_fee:
+                        first, first_fee = place, fee
+                    if option.mask & 2 and fee < second_fee:
+                        second, second_fee = place, fee
+            count, short, chosen[0] = 1, 0, both
+            if first_fee + second_fee < fees:
+                count, fees, chosen[0], chosen[1] = 2, first_fee + second_fee, first, second
+            elif both < 0:
+                short = (int(first < 0) | int(second < 0) << 1) & kind.skills
+            elif fees and first_fee and second_fee:
+                first_fee = second_fee = fees / count_bits(kind.skills)
+            bought = (int(first_fee > 0) | int(second_fee > 0) << 1) & kind.skills if fees else 0
+            prices[0], prices[1] = first_fee, second_fee
+            looks += 2 * count * len(servers) * (kind.skills >> 1)
         else:
             count, short, bought, fees = _cover(servers, people, free, chosen, prices, kind.skills, now)
             looks += 2 * count * len(servers)

@@ -68,9 +68,9 @@ class Review:
             yield self._reason(slot, verdict, is_hire)
 
     def _hires(self, costs: Records, savings: Floats) -> Iterator[tuple[int, Verdict]]:
-        screen(self._scales, self._rows, savings, margins := np.empty(len(savings)))
         # The screening misses that a task which starts sooner also shortens the waits behind it.
-        has_waits = costs["waits"].any()
+        has_waits = bool(costs["waits"].any())
+        screen(self._scales, self._rows, savings, margins := np.empty(len(savings)), has_waits)
         slots = np.flatnonzero(margins > (-math.inf if has_waits else 0))
         best_first = slots[np.argsort(-margins[slots], kind="stable")].tolist()
         for slot in islice(self._unlike(best_first), FINALISTS):

@@ -11,7 +11,7 @@ import numpy as np
 
 from musterd.staffing.desk.trial import Trial
 
-_CHANCE = 4.0
+_CHANCE = 5.0
 """Demand is steady while it strays from its mean by no more than so many standard deviations."""
 _BLOCK = 4
 """In mean lengths of a task: the scale at which a rhythm is looked for."""
@@ -62,7 +62,7 @@ def steady_queue(trial: Trial) -> SteadyQueue | None:
     work = np.append(length[::-1].cumsum()[::-1], 0)
     erlangs, squares = work[0] / span, float(np.square(length.astype(float)).cumsum()[-1])
     strays = np.abs(work[trial.stretches["first"]] - erlangs * trial.spans)
-    is_long = trial.spans * tasks > 30 * span
+    is_long = trial.spans * tasks > _LEAST_TASKS / 2 * span
     if not erlangs or (strays > _CHANCE * np.sqrt(squares * trial.spans / span))[is_long].any():
         return None
     counts = np.bincount((time - time[0]) // math.ceil(max(_BLOCK * trial.mean_length, span / tasks)))[:-1]

@@ -50,6 +50,8 @@ class Trial:
         """Of the diary's last `count` entries, or of fewer where their skills have very many holders."""
         self.workers, self._tasks, self.work = workers, diary.numbered(workers), 0
         """`work` counts the steps taken so far."""
+        self.breadth = 0
+        """The holders of a skill of each kind of task, added up."""
         while True:
             read, self.stretches, self.mean_length = _read(diary, count, workers, settings, moment)
             lanes, options, looks, top_salary = model.size_up(
@@ -88,9 +90,10 @@ class Trial:
             np.zeros(len(self.workers.skills.names), np.int64),
         )
         model.set_fees(people, self.workers.index, by_fee, cheaper, int(16 + 6 * erlangs))
-        self.work += 8 * model.lay_out(
+        self.breadth = model.lay_out(
             self.model, self._tasks, self.workers.index, self._found, self._workings.prices
         )
+        self.work += 8 * self.breadth
 
     def unseat(self, slot: int) -> None:
         person = self.model.people[slot]

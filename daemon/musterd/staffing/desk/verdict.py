@@ -72,16 +72,21 @@ def _thresholds(scales: Scales, worker: Any, stretch: int) -> tuple[float, float
 
 
 @hot_kernel
-def screen(scales: Scales, workers: Records, savings: Floats, margins: Floats) -> None:
-    """Each one's best margin for a hire, by the savings of the screening and without noise."""
+def screen(scales: Scales, workers: Records, savings: Floats, margins: Floats, has_waits: bool) -> None:
+    """Each one's best margin for a hire, by the savings of the screening and without noise.
+
+    Unless there are waits, only a margin above 0 is of interest.
+    """
     for slot in range(len(margins)):
         saved, margins[slot], shorter = 0.0, -math.inf, (0.0, 0.0, 0.0)
         for stretch in range(STRETCHES):
             saved += savings[slot, stretch]
             if saved:
-                salary, to_hire, _, _ = _thresholds(scales, workers[slot], stretch)
-                margins[slot] = max(margins[slot], _hiring_margin(saved - salary, shorter[0], to_hire))
-                shorter = (shorter[1], shorter[2], saved - salary)
+                gain = saved - workers[slot].salary * scales.periods[stretch]
+                if has_waits or gain > 0:
+                    to_hire = _thresholds(scales, workers[slot], stretch)[1]
+                    margins[slot] = max(margins[slot], _hiring_margin(gain, shorter[0], to_hire))
+                shorter = (shorter[1], shorter[2], gain)
 
 
 @inner_kernel

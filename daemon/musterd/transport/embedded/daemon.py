@@ -77,7 +77,9 @@ class _Loop:
 
     def recover(self) -> None:
         if not is_compiled(self._settings.pool):
-            _log.info("compiling the kernels for these settings; this happens once, and takes up to a minute")
+            _log.info(
+                "compiling the kernels for these settings; this happens once, and takes a minute or two"
+            )
         Engine(self._settings.pool).warm()
 
         def progress(done: int, total: int) -> None:

@@ -80,7 +80,7 @@ def _prepare(
 def _warm(settings: Settings, monitor: Monitor, stop: threading.Event) -> None:
     """Before joining, so that no partition waits for the compiler."""
     if not is_compiled(settings.pool):
-        _log.info("compiling, which only the first run does; it takes under a minute")
+        _log.info("compiling, which only the first run does; it takes a minute or two")
     warming = background.start(Engine(settings.pool).warm)
     while not stop.is_set():
         monitor.beat()
