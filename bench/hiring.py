@@ -1,7 +1,6 @@
 """What the default policy costs on desks. These are not times, so they are the same on any machine."""
 
 import csv
-import itertools
 from collections.abc import Iterator
 
 from musterd.engine import Engine
@@ -41,16 +40,22 @@ def _row(name: str, events: list[Event], fixed: float) -> Row:
     return f"{name}, adaptive", "the best fixed roster", ratio, detail
 
 
-def _settling(erlangs: int, tasks: int, price: float) -> Row:
-    """Over the later half of five runs, by the task."""
-    best, errors = made_up.cheapest_by_erlang_c(erlangs, 20, price), []
-    for seed in range(100, 105):
-        records = Engine(PoolSettings(waiting_cost=price)).apply(made_up.without_agency(seed, erlangs, tasks))
-        staff = list(itertools.accumulate(len(record.hired) - len(record.fired) for record in records))
-        errors += [abs(count - best) for count in staff[len(staff) // 2 :]]
-    share = sum(error <= 1 for error in errors) / len(errors)
-    work = f"{erlangs} erlangs without an agency, time within one person of the cheapest"
-    return work, "all the time", share, f"the cheapest is {best}; at worst {max(errors)} away"
+def _settling(erlangs: int, count: int, price: float) -> Row:
+    """At the end of twenty runs. The load that comes differs by chance from the nominal one."""
+    errors, nominal = [], []
+    for seed in range(100, 120):
+        engine, events = (
+            Engine(PoolSettings(waiting_cost=price)),
+            made_up.without_agency(seed, erlangs, count),
+        )
+        engine.apply(events)
+        tasks, staff = events[-count:], engine.totals("default").staff
+        load = sum(task.duration for task in tasks) / (tasks[-1].time - tasks[0].time).total_seconds()
+        errors.append(abs(staff - made_up.cheapest_by_erlang_c(load, 20, price)))
+        nominal.append(abs(staff - made_up.cheapest_by_erlang_c(erlangs, 20, price)))
+    work = f"{erlangs} erlangs without an agency, runs within one person of the cheapest for their load"
+    detail = f"{sum(error <= 1 for error in nominal)} of {len(nominal)} for the nominal load"
+    return work, "all runs", sum(error <= 1 for error in errors) / len(errors), detail
 
 
 def _rows() -> Iterator[Row]:
