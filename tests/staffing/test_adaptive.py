@@ -74,11 +74,18 @@ def gaps_just_past_the_firing():
     return workers, [task(f"t{n}", "a" if n % 70 < 8 else "b") for n in range(4_000)]
 
 
-@pytest.mark.parametrize("trap", [lure_and_leave, bursts_that_end_at_the_hire, gaps_just_past_the_firing])
-def test_the_guard_bounds_its_cost_by_tfo_s_after_every_task(trap):
+def wide_tasks():
+    return market(5, workers=60, tasks=300, skills=30, per_task=20)
+
+
+@pytest.mark.parametrize("settings", [{}, {"cover": "greedy", "team": "size", "seed": 7}])
+@pytest.mark.parametrize(
+    "trap", [lure_and_leave, bursts_that_end_at_the_hire, gaps_just_past_the_firing, wide_tasks]
+)
+def test_the_guard_bounds_its_cost_by_tfo_s_after_every_task(trap, settings):
     workers, tasks = trap()
     typical = sorted(one.hiring_fee for one in workers)[len(workers) // 2]
-    ours, theirs = (decide(workers, tasks, staffing=name) for name in ("adaptive", "tfo"))
+    ours, theirs = (decide(workers, tasks, staffing=name, **settings) for name in ("adaptive", "tfo"))
     spent = limit = dearest_step = 0
     for record, other in zip(ours, theirs, strict=True):
         spent, limit = spent + total([record]), limit + (GUARD_UP + 1) * total([other])
