@@ -71,7 +71,7 @@ def totals(pool: Pool) -> Totals:
         staffing="everyone" if everyone else "adaptive" if staffing == "auto" else staffing,
         team=pool.settings.team,
         cost=Cost(ledger.hiring / MILLION, ledger.salary / MILLION, ledger.outsourcing / MILLION),
-        total_cost=(ledger.hiring + ledger.salary + ledger.outsourcing) / MILLION,
+        total_cost=ledger.total / MILLION,
         tasks=dict(sorted(ledger.tasks.items())),
         hires=ledger.hires,
         fires=ledger.fires,

@@ -43,8 +43,10 @@ def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -
         is_own = row["on_staff"] and (contract == UNPAID or (row["staff_only"] and row["pinned"]))
         pool.workers.set_staff(slot, name in staff or bool(is_own and name not in gone))
     for record in published:
-        for name in pool.workers.ids.numbers.keys() & record.hired if record.time else ():
-            time = min(time_millis(record.time) if record.time else 0, pool.clock.now)
+        if not record.time:
+            continue
+        for name in pool.workers.ids.numbers.keys() & record.hired:
+            time = min(time_millis(record.time), pool.clock.now)
             pool.workers.rows["hired_at"][pool.workers.ids.numbers[name]] = time
     leaving = {pool.workers.ids.names[slot] for slot in pool.workers.leaving}
     pool.notices = {name: notice for name, notice in pool.notices.items() if name in leaving}

@@ -7,7 +7,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.holds import Holds
 from musterd.engine.tasks.assignments import assign
 from musterd.engine.tasks.events import admit
-from musterd.engine.workers.reviews import note_task, review_roster
+from musterd.engine.workers.reviews import note_task, review_and_trim
 from musterd.planning.grouping import Person
 from musterd.planning.grouping.answer import Answer, answer
 from musterd_schemas import limits
@@ -48,8 +48,7 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
         status: Status = "unassignable" if unstaffed.code in _IMPOSSIBLE else "refused"
         pool.publish(name, status, [], unstaffed.skills or list(project.skills), reasons).figures = figures
     if pool.desk and pool.desk.countdown <= 0:
-        review_roster(pool, pool.desk)
-        pool.desk.trim()
+        review_and_trim(pool, pool.desk)
 
 
 def _assign_team(pool: Pool, task: Task, seats: dict[int, list[str]]) -> Assignment:

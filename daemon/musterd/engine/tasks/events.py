@@ -5,7 +5,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import take_turn
 from musterd.engine.tasks.assignments import call_off, end, withdraw
 from musterd.engine.workers.applicants import recruit
-from musterd.engine.workers.reviews import note_end, note_task, review_roster
+from musterd.engine.workers.reviews import note_end, note_task, review_and_trim
 from musterd.engine.workers.roster import slot_of
 from musterd.teams.demands import spellings_of
 from musterd_schemas.errors import BadEvent
@@ -23,8 +23,7 @@ def arrive(pool: Pool, task: Task) -> bool:
         pass
     is_settled = take_turn(pool, ticket)
     if pool.desk and note_task(pool, pool.desk, ticket):
-        review_roster(pool, pool.desk)
-        pool.desk.trim()
+        review_and_trim(pool, pool.desk)
         return False
     return is_settled
 

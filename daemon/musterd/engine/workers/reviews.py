@@ -71,6 +71,12 @@ def review_roster(pool: Pool, desk: Desk) -> None:
         make_move(pool, reason)
 
 
+def review_and_trim(pool: Pool, desk: Desk) -> None:
+    """After a task or a batch. A timer's review must not trim the diary, as it may yet be undone."""
+    review_roster(pool, desk)
+    desk.trim()
+
+
 def _roster(pool: Pool) -> Roster:
     rows, slot_of = pool.workers.rows, pool.workers.ids.numbers
     staff = rows["on_staff"] & ~rows["leaving"]
