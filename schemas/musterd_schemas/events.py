@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta
+from msgspec import UNSET, Meta, Struct, UnsetType, field
 
 from musterd_schemas import limits
 from musterd_schemas.envelope import BaseEvent
@@ -13,6 +13,21 @@ from musterd_schemas.social import Link, SocialWishes
 from musterd_schemas.values import Amount, Duration, Name, Share
 
 Names = Annotated[list[Name], Meta(max_length=limits.SKILLS_PER_TASK)]
+Weight = Annotated[float, Meta(ge=0.000001, le=1e6)]
+Priority = Annotated[int, Meta(ge=-(10**9), le=10**9)]
+Headcounts = dict[Name, Annotated[int, Meta(ge=1, le=limits.HEADCOUNT)]]
+TeamSize = Annotated[int, Meta(ge=1, le=10**6)]
+
+
+class Step(Struct, omit_defaults=True, forbid_unknown_fields=True):
+    """What a task asks for once it has waited that long. Without `skills`, they stay as they were."""
+
+    after: Duration
+    skills: Names | None = None
+    levels: dict[Name, Share] | None = None
+
+
+Steps = Annotated[list[Step], Meta(max_length=limits.STEPS)]
 
 
 class Task(BaseEvent, tag="task"):
@@ -20,19 +35,59 @@ class Task(BaseEvent, tag="task"):
 
     id: Name
     skills: Names
-    weight: Annotated[float, Meta(ge=0.000001, le=1e6)] = 1.0
+    weight: Weight = 1.0
     duration: Duration | None = None
-    priority: Annotated[int, Meta(ge=-(10**9), le=10**9)] = 0
+    priority: Priority = 0
     deadline: datetime | None = None
     min_coverage: Share | None = None
     include: Names | None = None
     exclude: Names | None = None
     levels: dict[Name, Share] | None = None
-    headcount: dict[Name, Annotated[int, Meta(ge=1, le=limits.HEADCOUNT)]] | None = None
+    headcount: Headcounts | None = None
     optional: Names | None = None
-    max_team_size: Annotated[int, Meta(ge=1, le=10**6)] | None = None
+    max_team_size: TeamSize | None = None
     social: SocialWishes | None = None
     waiting_cost: Amount | None = None
+    ref: Any = None
+    prefer: Names | None = None
+    affinity: Name | None = None
+    steps: Steps | None = None
+    accept_within: Duration | None = None
+    outsource_after: Duration | None = None
+
+
+class _TaskChange(BaseEvent):
+    """A field that is left out stays as it was, and one that is null is removed."""
+
+    id: Name
+    skills: Names | UnsetType = UNSET
+    weight: Weight | UnsetType = UNSET
+    duration: Duration | UnsetType | None = UNSET
+    priority: Priority | UnsetType = UNSET
+    deadline: datetime | UnsetType | None = UNSET
+    min_coverage: Share | UnsetType | None = UNSET
+    include: Names | UnsetType | None = UNSET
+    exclude: Names | UnsetType | None = UNSET
+    levels: dict[Name, Share] | UnsetType | None = UNSET
+    headcount: Headcounts | UnsetType | None = UNSET
+    optional: Names | UnsetType | None = UNSET
+    max_team_size: TeamSize | UnsetType | None = UNSET
+    social: SocialWishes | UnsetType | None = UNSET
+    waiting_cost: Amount | UnsetType | None = UNSET
+    ref: Any = UNSET
+    prefer: Names | UnsetType | None = UNSET
+    affinity: Name | UnsetType | None = UNSET
+    steps: Steps | UnsetType | None = UNSET
+    accept_within: Duration | UnsetType | None = UNSET
+    outsource_after: Duration | UnsetType | None = UNSET
+
+
+class TaskUpdated(_TaskChange, tag="task_updated"):
+    """Changes a task that has not ended. A field that is left out stays, and one that is null is removed."""
+
+
+class TaskReopened(_TaskChange, tag="task_reopened"):
+    """Staffs an ended task again, with its last team preferred. Its fields change as in `task_updated`."""
 
 
 class Worker(BaseEvent, tag="worker"):
@@ -52,6 +107,9 @@ class Worker(BaseEvent, tag="worker"):
     """An existing employee: on staff from joining, without a hiring fee."""
     pinned: bool | None = None
     severance: Amount | None = None
+    shifts: Annotated[list[Name], Meta(max_length=limits.SHIFTS)] | None = None
+    timezone: Name | None = None
+    share: Annotated[float, Meta(ge=0.001, le=1000)] | None = None
 
 
 class TaskDone(BaseEvent, tag="task_done"):
@@ -74,6 +132,35 @@ class TaskDeclined(BaseEvent, tag="task_declined"):
     worker: Name
 
 
+class TaskAccepted(BaseEvent, tag="task_accepted"):
+    """One member confirms the offer that was made to them."""
+
+    id: Name
+    worker: Name
+
+
+class TaskReassigned(BaseEvent, tag="task_reassigned"):
+    """An operator moves one member's work, or a waiting task, to a named worker."""
+
+    id: Name
+    to: Name
+    from_: Name | None = field(default=None, name="from")
+    force: bool = False
+    """Even if that worker is full or away."""
+
+
+class TaskPaused(BaseEvent, tag="task_paused"):
+    """Frees the team's room, and stops the task's duration, until `task_resumed`."""
+
+    id: Name
+
+
+class TaskResumed(BaseEvent, tag="task_resumed"):
+    """Staffs a paused task again, with the same people preferred."""
+
+    id: Name
+
+
 class WorkerLeft(BaseEvent, tag="worker_left"):
     """The worker is gone for good."""
 
@@ -81,9 +168,12 @@ class WorkerLeft(BaseEvent, tag="worker_left"):
 
 
 class WorkerAway(BaseEvent, tag="worker_away"):
-    """The worker takes no new tasks until `worker_back`."""
+    """The worker takes no new tasks until `worker_back`, or until the time `until`."""
 
     id: Name
+    until: datetime | None = None
+    release: bool = False
+    """Their open tasks and offers go to others."""
 
 
 class WorkerBack(BaseEvent, tag="worker_back"):
@@ -137,6 +227,12 @@ Event = (
     | TaskDone
     | TaskCancelled
     | TaskDeclined
+    | TaskAccepted
+    | TaskUpdated
+    | TaskReassigned
+    | TaskPaused
+    | TaskResumed
+    | TaskReopened
     | WorkerLeft
     | WorkerAway
     | WorkerBack

@@ -1,12 +1,22 @@
 """Everything that musterd publishes."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
 
 Status = Literal[
-    "assigned", "partial", "unassignable", "waiting", "refused", "expired", "cancelled", "roster", "advice"
+    "assigned",
+    "partial",
+    "unassignable",
+    "waiting",
+    "offered",
+    "paused",
+    "refused",
+    "expired",
+    "cancelled",
+    "roster",
+    "advice",
 ]
 
 
@@ -27,9 +37,9 @@ class Cost(Struct, gc=False):
 
 
 class Reason(Struct, omit_defaults=True, gc=False):
-    """Why somebody was hired or fired or should be, or why a task is not fully staffed."""
+    """Why somebody was hired or fired or should be, or why a task has this team, another or none."""
 
-    action: Literal["hire", "fire", "unstaffed", "revise", "withdraw"]
+    action: Literal["hire", "fire", "unstaffed", "revise", "withdraw", "offer", "choose"]
     code: str
     worker: str | None = None
     figures: dict[str, float] | None = None
@@ -59,6 +69,7 @@ class Assignment(Struct, omit_defaults=True, gc=False):
     abridged: int | None = None
     time: datetime | None = None
     waited: float | None = None
+    ref: Any = None
 
 
 class Totals(Struct, kw_only=True, omit_defaults=True):

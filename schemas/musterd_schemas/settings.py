@@ -33,6 +33,8 @@ _DURATIONS = {
     "decline_lapses": "off",
 }
 """The settings that are durations, each with the word that may stand in place of one."""
+_DESK_TIMES = ("accept_within", "outsource_after", "open_timeout", "min_gap", "wrap_up")
+"""These are durations too. For them 0 is the same as `off`."""
 
 
 class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -94,6 +96,24 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
         Duration,
         Meta(description="After this long, somebody who declined a task may be asked again, or `off`."),
     ] = "off"
+    accept_within: Annotated[
+        Duration, Meta(description="A team is an offer, which lapses unless accepted this soon, or `off`.")
+    ] = "off"
+    outsource_after: Annotated[
+        Duration, Meta(description="How long a task waits for staff before a freelancer is paid, or `off`.")
+    ] = "off"
+    open_timeout: Annotated[
+        Duration, Meta(description="Frees the team of a task without a duration after this long, or `off`.")
+    ] = "off"
+    min_gap: Annotated[
+        Duration, Meta(description="The least time between two new tasks for one worker, or `off`.")
+    ] = "off"
+    wrap_up: Annotated[
+        Duration, Meta(description="How long a task still takes its room after it has ended, or `off`.")
+    ] = "off"
+    priority_per_hour: Annotated[
+        Amount, Meta(description="What each hour of a task's age adds to its priority in the queue.")
+    ] = 0.0
     max_waiting: Annotated[int, Meta(ge=0, le=10**6, description="The most tasks in the queue.")] = 10_000
     max_open: Annotated[
         int, Meta(ge=1, le=10**6, description="The most open tasks; past it, new ones wait.")
@@ -120,10 +140,10 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     grouping: GroupingSettings = GroupingSettings()
 
     def __post_init__(self) -> None:
-        for name, word in _DURATIONS.items():
+        for name, word in (_DURATIONS | dict.fromkeys(_DESK_TIMES, "off")).items():
             value = getattr(self, name)
             try:
-                if value != word and duration_millis(value) <= 0:
+                if value != word and duration_millis(value) <= 0 and name not in _DESK_TIMES:
                     raise ValueError("it must be a millisecond or longer")
             except ValueError as error:
                 raise ValueError(f"`{name}`: {error}" + (f", or `{word}`" if word else "")) from None
@@ -131,4 +151,10 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     @property
     def need_clock(self) -> bool:
         by_time = self.salary_period != "task" or self.fee_period != "task" or self.waiting_cost > 0
-        return by_time or self.load == "recent" or self.decline_lapses != "off" or self.min_tenure != "off"
+        is_timed = any(map(self.millis, ("decline_lapses", "min_tenure", *_DESK_TIMES)))
+        return by_time or is_timed or self.load == "recent" or self.priority_per_hour > 0
+
+    def millis(self, name: str) -> int:
+        """A setting that is a duration. It is 0 where a word stands in its place."""
+        value = getattr(self, name)
+        return 0 if value in ("off", "task") else duration_millis(value)
