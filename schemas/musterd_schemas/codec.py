@@ -17,17 +17,24 @@ from msgspec import inspect
 from musterd_schemas import limits
 from musterd_schemas.complaints import advice, alternatives, complain, fields_of, nearest, quoted
 from musterd_schemas.errors import BadEvent
-from musterd_schemas.events import Configure, Event, Task, Worker
+from musterd_schemas.events import Configure, Event, Task, TaskReopened, TaskUpdated, Worker, WorkerAway
+from musterd_schemas.shifts import parse_shift, zone_named
 from musterd_schemas.values import duration_millis
 
 EVENT_TYPES: dict[str, type[Event]] = {kind.__struct_config__.tag: kind for kind in get_args(Event)}
 MESSAGEPACK_MAPS = frozenset([*range(0x80, 0x90), 0xDE, 0xDF])
 """The first bytes that mean MessagePack."""
 
-LATER_FIELDS: dict[type, tuple[str, ...]] = {Task: ("waiting_cost",), Worker: ("severance",)}
+LATER_FIELDS: dict[type, tuple[str, ...]] = {
+    Task: ("waiting_cost", "ref", "prefer", "affinity", "steps", "accept_within", "outsource_after"),
+    Worker: ("severance", "shifts", "timezone", "share"),
+    WorkerAway: ("until", "release"),
+}
 """The first release ignored these names, so a producer may use them otherwise. A misfit rejects no event."""
 
 _UNREADABLE = (msgspec.DecodeError, ValueError, OverflowError, RecursionError)
+_UNFIT = (*_UNREADABLE, BadEvent)
+_WITHOUT = {"shifts": ", so the worker is always on shift", "timezone": ", so any shifts are read in UTC"}
 _NAMES_KEPT = 32
 _TEXT = inspect.StrType()
 _JSON_TASK = msgspec.json.Decoder(Task).decode
@@ -83,20 +90,23 @@ class Decoder:
         unknown: list[str] = []
         known = _known(data, kind, unknown, 1)
         try:
-            event = _checked(msgspec.convert(known, kind))
+            event = checked(msgspec.convert(known, kind))
         except msgspec.ValidationError as error:
             code, field, reason = complain(error, kind)
-            if field in LATER_FIELDS.get(kind, ()):
-                event = self.build({name: value for name, value in data.items() if name != field}, kind)
-                self.ignore(field, reason)
-                return event
-            if field not in data and (slip := nearest(field, unknown)):
-                reason = f"`{field}` is missing: is {quoted(slip)} a slip for it?"
-            raise BadField(code, f"{tag}: {reason}", field) from None
+        except BadField as error:
+            code, field, reason = error.code, error.field, error.reason
         except (ValueError, OverflowError) as error:
             raise BadEvent("invalid", f"{tag}: a value cannot be read ({str(error)[:200]})") from None
-        self._count(unknown)
-        return event
+        else:
+            self._count(unknown)
+            return event
+        if field in LATER_FIELDS.get(kind, ()):
+            event = self.build({name: value for name, value in data.items() if name != field}, kind)
+            self.ignore(field, reason)
+            return event
+        if field not in data and (slip := nearest(field, unknown)):
+            reason = f"`{field}` is missing: is {quoted(slip)} a slip for it?"
+        raise BadField(code, f"{tag}: {reason}", field)
 
     def build_plain(self, data: dict[Any, Any], kind: type) -> Any:
         """A shortcut for what producers do most: an integer id, or extra text and numbers. Else None."""
@@ -109,15 +119,15 @@ class Decoder:
         if type(known.get("id")) is int:
             known["id"] = _fitted(known["id"], _TEXT, unknown, 2)
         try:
-            event = _checked(msgspec.convert(known, kind))
-        except _UNREADABLE:
+            event = checked(msgspec.convert(known, kind))
+        except _UNFIT:
             return None
         self._count(unknown)
         return event
 
     def ignore(self, field: str, cause: str) -> None:
         self.unknown_fields += 1
-        self.on_misfit(field, f"the field `{field}` is ignored: {cause}")
+        self.on_misfit(field, f"the field `{field}` is ignored{_WITHOUT.get(field, '')}: {cause}")
 
     def _count(self, unknown: list[str]) -> None:
         self.unknown_fields += len(unknown)
@@ -131,14 +141,19 @@ def decode_strictly(data: bytes) -> Event | None:
     packed = data[0] in MESSAGEPACK_MAPS
     try:
         task = _PACKED_TASK(data) if packed else _JSON_TASK(data)
-    except _UNREADABLE:
+        # Most tasks have nothing else to check, and are spared the call.
+        if task.steps or not (task.ref is task.accept_within is task.outsource_after is None):
+            return checked(task)
+        if type(task.duration) is str:
+            duration_millis(task.duration)
+        return task
+    except _UNFIT:
         if b"type" not in data:
             return None
-        try:
-            return _checked(_PACKED_EVENT(data) if packed else _JSON_EVENT(data))
-        except _UNREADABLE:
-            return None
-    return task if task.duration is None else _checked(task)
+    try:
+        return checked(_PACKED_EVENT(data) if packed else _JSON_EVENT(data))
+    except _UNFIT:
+        return None
 
 
 def event_type(tag: object) -> type[Event]:
@@ -153,9 +168,15 @@ def decode_tasks(lines: Sequence[bytes]) -> list[Event] | None:
     """The fast path for files: every line is a well-formed JSON task, or else None. Sizes go unchecked."""
     try:
         tasks = list(map(_JSON_TASK, lines))
-        for duration in {task.duration for task in tasks if type(task.duration) is str}:
+        durations = set()
+        for task in tasks:
+            if task.steps or not (task.ref is task.accept_within is task.outsource_after is None):
+                checked(task)
+            elif task.duration is not None and type(task.duration) is str:
+                durations.add(task.duration)
+        for duration in durations:
             duration_millis(duration)
-    except _UNREADABLE:
+    except _UNFIT:
         return None
     return tasks  # type: ignore[return-value]
 
@@ -193,25 +214,61 @@ def too_deep() -> BadEvent:
     return BadEvent("limit", f"the message is past the nesting limit of {limits.NESTING}: flatten it")
 
 
-def _checked(event: Event) -> Event:
-    """What the types cannot express."""
-    if isinstance(event, Task) and event.duration is not None:
-        try:
-            duration_millis(event.duration)
-        except ValueError as error:
-            raise BadField("invalid", f"task: `duration`: {error}", "duration") from None
-    elif isinstance(event, Configure):
+def checked(event: Event) -> Event:
+    """Tests what the types cannot express. Raises BadEvent."""
+    if type(event) is Task or type(event) is TaskUpdated or type(event) is TaskReopened:
+        if type(event.duration) is str:
+            _check("duration", duration_millis, event.duration)
+        if type(event.accept_within) is str:
+            _check("accept_within", duration_millis, event.accept_within)
+        if type(event.outsource_after) is str:
+            _check("outsource_after", duration_millis, event.outsource_after)
+        if event.steps:
+            for step in event.steps:
+                _check("steps", duration_millis, step.after)
+        if event.ref is not None and event.ref is not msgspec.UNSET:
+            event.ref = _own_ref(event.ref)
+    elif type(event) is Worker:
+        for shift in event.shifts or ():
+            _check("shifts", parse_shift, shift)
+        if event.timezone:
+            _check("timezone", zone_named, event.timezone)
+    elif type(event) is Configure:
         _check_nesting(event.settings, 2)
-        if not _is_plain(event.settings):
-            raise BadField("invalid", "configure: `settings` may hold only what JSON can", "settings")
+        _through_json("settings", event.settings)
     return event
 
 
-def _is_plain(value: object) -> bool:
+def _check(field: str, read: Callable[[Any], object], value: object) -> None:
     try:
-        return bool(msgspec.json.decode(encode(value)) == value)
+        read(value)
+    except ValueError as error:
+        raise BadField("invalid", f"`{field}`: {error}", field) from None
+
+
+def _own_ref(ref: object) -> object:
+    """A copy, as the engine keeps it and the library's caller may change theirs."""
+    text, copy = _through_json("ref", ref)
+    if len(text) > limits.REF_BYTES:
+        reason = f"`ref` is past the limit of {limits.REF_BYTES:,} bytes as JSON: shorten it"
+        raise BadField("limit", reason, "ref")
+    # Each level takes a bracket, and counting is quicker than walking.
+    if text.count(b"[") + text.count(b"{") >= limits.NESTING:
+        try:
+            _check_nesting(copy, 2)
+        except BadEvent as error:
+            raise BadField(error.code, f"`ref`: {error.reason}", "ref") from None
+    return copy
+
+
+def _through_json(field: str, value: object) -> tuple[bytes, object]:
+    try:
+        if (copy := msgspec.json.decode(text := encode(value))) == value:
+            return text, copy
     except (*_UNREADABLE, TypeError, msgspec.EncodeError):
-        return False
+        pass
+    cure = "send binary data, times, NaN and keys as text"
+    raise BadField("invalid", f"`{field}` may hold only what JSON can: {cure}", field)
 
 
 def _check_nesting(value: object, depth: int) -> None:
@@ -227,9 +284,13 @@ def _check_nesting(value: object, depth: int) -> None:
 def _shape(struct: type) -> dict[str, tuple[inspect.Type, bool]]:
     """Each field's type, and whether null is a value of its own rather than a way to leave the field out."""
     return {
-        name: (_only(field.type), field.required or getattr(field.type, "includes_none", False))
+        name: (_only(field.type), field.required or _takes_null(field.type))
         for name, field in fields_of(struct).items()
     }
+
+
+def _takes_null(kind: inspect.Type) -> bool:
+    return isinstance(kind, inspect.AnyType) or getattr(kind, "includes_none", False)
 
 
 def _only(kind: inspect.Type) -> inspect.Type:
