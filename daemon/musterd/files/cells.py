@@ -6,6 +6,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from msgspec import inspect
@@ -47,9 +48,15 @@ class Cells:
         self._separator = separator
         self._is_sure = str.isdecimal if decimal == "comma" else _SURE_NUMBER
 
-    def parser(self, field: str, kind: inspect.Type, unit_seconds: float = 1) -> Parser:
-        """`unit_seconds` is what a bare number stands for, where the field is a duration."""
+    def parser(self, field: str, kind: inspect.Type, unit: float = 1) -> Parser:
+        """`unit` is what a bare number stands for, where the field is a duration or a worker's share."""
         match alternatives(kind):
+            case [inspect.AnyType()]:
+                return _text_or_json
+            case [inspect.ListType()] if field == "shifts":
+                return _shifts
+            case [inspect.FloatType() as number] if field == "share" and unit != 1:
+                return _percent(self._number(field, number))
             case [inspect.StrType() | inspect.LiteralType()]:
                 return _name
             case [inspect.BoolType()]:
@@ -57,7 +64,7 @@ class Cells:
             case [inspect.FloatType() | inspect.IntType() as number]:
                 return self._number(field, number)
             case [inspect.FloatType() as number, inspect.StrType()]:
-                return _duration(self._number(field, number), unit_seconds)
+                return _duration(self._number(field, number), unit)
             case [inspect.DateTimeType()]:
                 return self._time(field)
             case [inspect.ListType(item_type=item)] if isinstance(alternatives(item)[0], inspect.StrType):
@@ -70,7 +77,7 @@ class Cells:
 
     def _number(self, field: str, kind: inspect.FloatType | inspect.IntType) -> Parser:
         self._conventions.number_fields.add(field)
-        whole, is_share = isinstance(kind, inspect.IntType), kind.le == 1
+        whole, is_share = isinstance(kind, inspect.IntType), kind.le == 1 or field == "share"
 
         def parse(cell: Any) -> Any:
             if isinstance(cell, str):
@@ -150,6 +157,34 @@ def _duration(number: Parser, unit_seconds: float) -> Parser:
         return count * unit_seconds if type(count) in (int, float) else count
 
     return parse
+
+
+def _percent(number: Parser) -> Parser:
+    def parse(cell: Any) -> Any:
+        count = number(cell)
+        # A workbook holds a cell that shows 50% as 0.5, and nobody works 2% of the time.
+        return count / 100 if count and count > 2 and "%" not in str(cell) else count
+
+    return parse
+
+
+def _shifts(cell: Any) -> list[str] | None:
+    """A comma divides none: `Sat,Sun 10:00-14:00` is one shift."""
+    text = _name(cell)
+    if text.lower() in _NOTHING:
+        return None
+    listed = _listed(text) if text[0] == "[" and text[-1] == "]" else None
+    return [
+        shift for shift in map(str.strip, re.split("[|;\n]", text) if listed is None else listed) if shift
+    ]
+
+
+def _text_or_json(cell: Any) -> object:
+    text = _name(cell)
+    if text[0] in "{[":
+        with suppress(ValueError):
+            return _json(text)
+    return text
 
 
 def _pairs(number: Parser) -> Parser:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import datetime
 from typing import TypeVar
 
+from musterd.files.headings import LATER_COLUMNS
 from musterd.files.numbers import parse_number
 from musterd.files.reading import Ambiguous, DateOrder, DecimalMark, Reading
 from musterd.files.times import parse_time
@@ -32,18 +33,18 @@ class Conventions:
         self._marks: dict[str, set[DecimalMark]] | None = None
         self._orders: dict[str, set[DateOrder]] | None = None
         self._phrases: dict[str, set[str]] = {}
-        self._currency = ""
+        self._currencies: dict[str, str] = {}
+        """The file's under the empty name. Until that is known, each later column has its own."""
 
     def number(self, field: str, text: str, percent: bool = False) -> float:
         """`percent` reads 80% as 0.8. Raises ValueError or Ambiguous."""
         number = parse_number(text)
         if number.percent and not percent:
             raise ValueError(f"{quoted(text)} is a percentage: write the amount itself")
-        self._currency = self._currency or number.currency
-        if number.currency not in ("", self._currency):
-            raise ValueError(
-                f"{quoted(text)} is not in {self._currency.upper()} like those above: convert it"
-            )
+        if number.currency:
+            owner = field if field in LATER_COLUMNS and "" not in self._currencies else ""
+            if number.currency != (above := self._currencies.setdefault(owner, number.currency)):
+                raise ValueError(f"{quoted(text)} is not in {above.upper()} like those above: convert it")
         value = _only(number.readings, self._reading.decimal, text, "--decimal")
         if value is None:
             if self._marks is None:
@@ -111,5 +112,10 @@ def _only(readings: Mapping[_Way, _Value], told: _Way | None, text: str, flag: s
 
 def _settled(evidence: Mapping[str, set[_Way]], field: str, usual: _Way | None) -> _Way | None:
     """The way of the field's own column, else of the whole file, else the usual one; None if they clash."""
-    ways = evidence.get(field) or {way for column in evidence.values() for way in column}
-    return usual if not ways else next(iter(ways)) if len(ways) == 1 else None
+    ways = (
+        evidence.get(field)
+        or {way for name, column in evidence.items() if name not in LATER_COLUMNS for way in column}
+        # A later column settles only what would otherwise stop the run.
+        or ({usual} if usual else {way for column in evidence.values() for way in column})
+    )
+    return next(iter(ways)) if len(ways) == 1 else None

@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
@@ -14,6 +15,9 @@ from musterd.files.reading import Kind
 from musterd.files.times import UNIT_SECONDS
 from musterd_schemas.codec import LATER_FIELDS
 from musterd_schemas.complaints import alternatives, fields_of, nearest
+
+LATER_COLUMNS = frozenset(["from", "to", "force"]).union(*LATER_FIELDS.values())
+"""The first release had no such fields, so these columns stop no file and have no bearing on the others."""
 
 # Other names for a field, the likeliest first. They count only where the field's own name is absent.
 _ALIASES = {
@@ -51,6 +55,7 @@ _NAMED_KINDS: dict[Kind, str] = {
     "score": "score",
     "worker": "worker|roster|staff|people|employee|agent|freelancer",
 }
+_LATER_DURATIONS = {("accept", "within"): "accept_within", ("outsource", "after"): "outsource_after"}
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -61,16 +66,19 @@ class Column(NamedTuple):
 
 
 class Header(NamedTuple):
-    """`ignored` has the other headings by their index; `absent` has the fields without a column."""
+    """`ignored` has the other headings by their index; `absent` has the fields without a column.
+
+    `doubled` has the columns that are left out because they hold one and the same of the `LATER_COLUMNS`.
+    """
 
     columns: list[Column]
     ignored: dict[int, str]
     absent: list[str]
+    doubled: list[Column]
 
     def slips(self) -> list[Column]:
         """The columns that look meant for an absent field."""
-        # A heading that only resembles a later field has always been ignored.
-        absent = [name for name in self.absent if all(name not in later for later in LATER_FIELDS.values())]
+        absent = [name for name in self.absent if name not in LATER_COLUMNS]
         meant = ((index, heading, slip_for(heading, absent)) for index, heading in self.ignored.items())
         return [Column(index, heading, field) for index, heading, field in meant if field]
 
@@ -112,8 +120,10 @@ def key_of(heading: str) -> str:
     return "".join(words_of(heading))
 
 
-def unit_seconds(heading: str) -> float:
-    """What a bare number means under a heading such as `Duration (min)`."""
+def unit_of(heading: str, field: str) -> float:
+    """What a bare number means under a heading such as `Duration (min)` or `Share (%)`."""
+    if field == "share":
+        return 0.01 if re.search("%|percent", heading.lower()) else 1
     last = re.findall("[A-Z]?[a-z]+|[A-Z]+", heading)[-1:]
     return UNIT_SECONDS.get(last[0].lower(), 1) if last else 1
 
@@ -133,6 +143,9 @@ def match_header(headings: Sequence[str], structs: Sequence[type], told: Mapping
             field = ""
             if heading:
                 free[index] = key
+        elif field in ("from", "to"):
+            # Among mixed events, these may name the two ends of a link as well.
+            free[index] = key
         if field:
             columns.append(Column(index, heading, field))
 
@@ -147,7 +160,10 @@ def match_header(headings: Sequence[str], structs: Sequence[type], told: Mapping
             free = {index: key for index, key in free.items() if index not in found}
             absent.remove(name)
 
-    return Header(sorted(columns), {index: headings[index] for index in free}, absent)
+    ignored = {index: headings[index] for index in free if all(index != each.index for each in columns)}
+    counts = Counter(column.field for column in columns if column.field in LATER_COLUMNS)
+    doubled = [column for column in columns if counts[column.field] > 1]
+    return Header(sorted(set(columns) - set(doubled)), ignored, absent, doubled)
 
 
 def slip_for(heading: str, absent: Collection[str]) -> str | None:
@@ -187,6 +203,8 @@ def _variant(heading: str, fields: Collection[str]) -> str:
         field = "skills"
     elif len(words) in (2, 3) and words[0] == "duration" and words[-1] in UNIT_SECONDS:
         field = "duration"
+    elif len(words) in (3, 4) and words[-1] in UNIT_SECONDS:
+        field = _LATER_DURATIONS.get((words[0], words[1]), "")
     else:
         return ""
     return field if field in fields else ""

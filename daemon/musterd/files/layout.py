@@ -55,9 +55,13 @@ def find_layout(grids: Sequence[Grid], struct: type | None, reading: Reading) ->
         reading.note(
             layout.place, "ignored", f"columns ignored: {names}; to use one, give --column HEADING=FIELD"
         )
-    told = set(map(key_of, reading.columns))
+    for field in sorted({column.field for column in header.doubled}):
+        both = " and ".join([column_name(column) for column in header.doubled if column.field == field][:2])
+        cause = f"the field `{field}` is ignored: columns {both} both hold it; remove one"
+        reading.misfit(layout.place, f"line {layout.line}", field, cause)
+    plain = {*map(key_of, reading.columns), *header.fields}
     for _, heading, field in header.columns:
-        if not key_of(heading).startswith(("rate", "skill", key_of(field))) and key_of(heading) not in told:
+        if not key_of(heading).startswith(("rate", "skill", key_of(field))) and key_of(heading) not in plain:
             reading.note(layout.place, field, f"the column {quoted(heading)} is read as `{field}`")
     return layout
 

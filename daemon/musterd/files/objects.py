@@ -8,12 +8,12 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import Any
 
-import msgspec
+from msgspec import inspect
 
 from musterd.files.cells import Cells, Parser, tidy
 from musterd.files.conventions import Conventions
 from musterd.files.framing import Records
-from musterd.files.headings import key_of, likely_kind, match_header, slip_for
+from musterd.files.headings import LATER_COLUMNS, key_of, likely_kind, match_header, slip_for, unit_of
 from musterd.files.reading import Ambiguous, Chunk, Reading
 from musterd_schemas import codec, limits
 from musterd_schemas.complaints import alternatives, fields_of, quoted
@@ -107,10 +107,10 @@ class Objects:
         for field, parse in self._parsers_of(struct).items():
             value = data.get(field)
             if isinstance(value, str) or (
-                type(value) in (int, float) and field in ("time", "deadline", "priority")
+                type(value) in (int, float) and field in ("time", "deadline", "until", "priority")
             ):
                 try:
-                    data[field] = self._parsed(field, value, parse)
+                    data[field] = self._parsed(struct, field, value, parse)
                 except (BadEvent, Ambiguous) as error:
                     if field not in codec.LATER_FIELDS.get(struct, ()):
                         raise
@@ -129,12 +129,12 @@ class Objects:
             return codec.event_type(data["type"])
         return self._struct
 
-    def _parsed(self, field: str, value: Any, parse: Parser) -> Any:
+    def _parsed(self, struct: type, field: str, value: Any, parse: Parser) -> Any:
         if field == "skills" and self._has_lists:
             # Among lists, text is a producer's slip and not a spreadsheet's way.
             return value
         if isinstance(value, str) and not (value := tidy(value)):
-            return [] if field == "skills" else None
+            return [] if field == "skills" and fields_of(struct)[field].required else None
         try:
             return parse(value)
         except ValueError as error:
@@ -145,7 +145,7 @@ class Objects:
             self._parsers[struct] = {
                 name: self._cells.parser(name, field.type)
                 for name, field in fields_of(struct).items()
-                if not _is_name(field.type)
+                if not _is_verbatim(field.type)
             }
         return self._parsers[struct]
 
@@ -167,6 +167,8 @@ class Objects:
                 if field in fields
                 and field not in data
                 and (fields[field].required or key_of(key) in {key_of(field), "rate", *told})
+                # A key's unit is not applied, so five minutes would become five seconds.
+                and not (field in LATER_COLUMNS and unit_of(key, field) != 1)
             }
             absent = fields.keys() - data.keys() - set(self._renamings[shape].values())
             for key in keys:
@@ -194,9 +196,10 @@ class Objects:
                                 yield field, tidy(value)
 
 
-def _is_name(kind: msgspec.inspect.Type) -> bool:
+def _is_verbatim(kind: inspect.Type) -> bool:
     return all(
-        isinstance(each, msgspec.inspect.StrType | msgspec.inspect.LiteralType) for each in alternatives(kind)
+        isinstance(each, inspect.StrType | inspect.LiteralType | inspect.AnyType)
+        for each in alternatives(kind)
     )
 
 

@@ -10,7 +10,7 @@ import msgspec
 from musterd.files.cells import Cells, tidy
 from musterd.files.conventions import Conventions
 from musterd.files.grid import Row, letters
-from musterd.files.headings import table_fields, unit_seconds
+from musterd.files.headings import LATER_COLUMNS, table_fields, unit_of
 from musterd.files.layout import Layout, column_name
 from musterd.files.reading import Ambiguous, Chunk, Reading
 from musterd_schemas import codec
@@ -39,9 +39,13 @@ class Table:
         conventions = Conventions(reading, self._survey, layout.grid.points_are_usual)
         cells = Cells(conventions, reading.skill_separator, reading.decimal)
         self._parsers = [
-            (index, field, cells.parser(field, fields[field].type, unit_seconds(heading)))
+            (index, field, cells.parser(field, fields[field].type, unit_of(heading, field)))
             for index, heading, field in layout.header.columns
         ]
+        self._parsers_of = {
+            struct: [p for p in self._parsers if p[1] not in LATER_COLUMNS or p[1] in table_fields(struct)]
+            for struct in layout.structs
+        }
         self._names = {column.field: column_name(column) for column in layout.header.columns[::-1]}
         self._dotted = [field for field in self._names if "." in field]
 
@@ -96,13 +100,13 @@ class Table:
             return None
         struct, self._line = self._struct(cells), row.line
         data: dict[str, Any] = {}
-        for index, field, parse in self._parsers:
+        for index, field, parse in self._parsers_of[struct]:
             if (cell := cells[index]) in _BLANKS and (cell == "" or field != "id"):
                 continue
             try:
                 value = parse(cell)
             except (ValueError, Ambiguous) as error:
-                self._fault(field, error)
+                self._fault(struct, field, error)
                 continue
             if value is not None:
                 data[field] = data[field] + value if field in data else value
@@ -110,20 +114,18 @@ class Table:
             if field in data:
                 outer, inner = field.split(".")
                 data.setdefault(outer, {})[inner] = data.pop(field)
-        if "skills" not in data and "skills" in table_fields(struct):
+        if "skills" not in data and (skills := table_fields(struct).get("skills")) and skills.required:
             self._allow_no_skills(data, row)
         if struct is Worker and data.get("salary") and "outsourcing_fee" not in data:
             data.setdefault("on_staff", True)
         try:
-            if struct is not codec.EVENT_TYPES["configure"]:
-                return msgspec.convert(data, struct)
-        except msgspec.ValidationError:
-            pass
-        return self._decoder.build(data, struct)
+            return codec.checked(msgspec.convert(data, struct))
+        except (msgspec.ValidationError, BadEvent):
+            return self._decoder.build(data, struct)
 
-    def _fault(self, field: str, error: Exception) -> None:
+    def _fault(self, struct: type, field: str, error: Exception) -> None:
         """Raises, unless the field is one that is ignored where it does not fit."""
-        if any(field in fields for fields in codec.LATER_FIELDS.values()):
+        if field in codec.LATER_FIELDS.get(struct, ()):
             self._decoder.ignore(field, str(error))
         elif isinstance(error, Ambiguous):
             place = f"{self._layout.place}, line {self._line}, column {self._names[field]}"
