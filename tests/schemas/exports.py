@@ -59,8 +59,13 @@ def message_schema(name):
         for field, schema in definition["properties"].items():
             if field in words:
                 schema["description"] = words[field][-1]
-            if name == "event" and field in ("time", "deadline", "from_clock"):
+            if name == "event" and field in ("time", "deadline", "from_clock", "until"):
                 schema.get("anyOf", [schema])[0]["pattern"] = _TIME
+        if title in ("TaskUpdated", "TaskReopened"):
+            for field in ("skills", "weight", "priority"):
+                definition["properties"][field] = {
+                    "anyOf": [definition["properties"][field], {"type": "null"}]
+                }
         definition.pop("additionalProperties", None)
     if name == "event":
         definitions["Task"]["required"].remove("type")

@@ -66,15 +66,19 @@ def test_every_event_status_and_limit_is_in_the_manual():
     others = documented("Other events")
     assert {"task", "worker", *others} == set(codec.EVENT_TYPES)
     for tag, (fields, _) in others.items():
-        assert set(codec.EVENT_TYPES[tag].__struct_fields__) - {"pool", "time"} <= set(
-            re.findall(r"`(\w+)`", fields)
-        )
+        named = {"pool", "time", *re.findall(r"`(\w+)`", fields)}
+        named.update(Task.__struct_fields__ if "a task's fields" in fields else ())
+        assert set(codec.EVENT_TYPES[tag].__struct_encode_fields__) <= named
+    assert {
+        tag: tuple(re.findall(r"`(\w+)`", row[0])) for tag, row in documented("Later fields").items()
+    } == {kind.__struct_config__.tag: fields for kind, fields in codec.LATER_FIELDS.items()}
     assert all(f"| `{status}` |" in page("messages.md") for status in get_args(Status))
     figures = re.findall(r"\| ([\d,]+) \|", page("messages.md").split("## Limits")[1])
     assert [int(figure.replace(",", "")) for figure in figures] == [
         *(limits.NESTING, limits.NAME_CHARACTERS, limits.SKILLS_PER_TASK, limits.SKILLS_PER_WORKER),
         *(limits.WORKERS_PER_POOL, LINKS_PER_POOL, PROJECTS_PER_BATCH, limits.POOLS_PER_PARTITION),
-        *(limits.AMOUNT, limits.DUPLICATE_WINDOW),
+        *(limits.AMOUNT, limits.DUPLICATE_WINDOW, limits.ENDED_TASKS, limits.AFFINITIES),
+        *(limits.REF_BYTES, limits.STEPS, limits.SHIFTS),
     ]
 
 
@@ -87,7 +91,7 @@ def test_the_manuals_events_validate_and_have_no_unknown_field():
         validator("event").validate(event)
         decoder.convert(event)
         config.changed(PoolSettings(), event.get("settings", {}))
-    assert (len(events), decoder.unknown_fields) == (11, 0)
+    assert (len(events), decoder.unknown_fields) == (13, 0)
 
 
 def test_the_manuals_outputs_are_what_its_events_give_and_validate():
@@ -122,6 +126,11 @@ def test_the_manuals_outputs_are_what_its_events_give_and_validate():
         {"type": "worker", "id": "w", "skills": [], "salary": -1},
         {"type": "wroker", "id": "w", "skills": []},
         {"type": "link", "a": 1, "b": 2, "distance": None},
+        {"type": "task_updated", "id": "t", "skills": None, "deadline": None, "ref": [1]},
+        {"type": "task_updated", "id": "t", "deadline": "today"},
+        {"type": "task_reopened", "id": "t", "steps": [{"skills": []}]},
+        {"type": "task_reassigned", "id": 1, "to": 2, "from": 3},
+        {"type": "task_reassigned", "id": "t", "from": "w"},
         {"type": "tick"},
         {"type": "tick", "from_clock": "today"},
         {"type": "clock_set", "time": "2026-01-05 09:00:00"},
@@ -156,6 +165,8 @@ def test_the_manuals_table_and_replay_work(tmp_path):
         worker in read_all(ROOT / "examples/workers.csv", "worker")
         for worker in read_all(tmp_path / "f", "worker")
     )
+    (tmp_path / "f").write_text(blocks("files.md", "csv")[1])
+    assert len(set(map(type, read_all(tmp_path / "f")))) == 4
     done = subprocess.run(
         [sys.executable, "-m", *shlex.split(blocks("files.md", "sh")[0])],
         cwd=ROOT,
