@@ -33,7 +33,7 @@ _DURATIONS = {
     "decline_lapses": "off",
 }
 """The settings that are durations, each with the word that may stand in place of one."""
-_DESK_TIMES = ("accept_within", "outsource_after", "open_timeout", "min_gap", "wrap_up")
+DESK_TIMES = ("accept_within", "outsource_after", "open_timeout", "min_gap", "wrap_up")
 """These are durations too. For them 0 is the same as `off`."""
 
 
@@ -140,10 +140,10 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     grouping: GroupingSettings = GroupingSettings()
 
     def __post_init__(self) -> None:
-        for name, word in (_DURATIONS | dict.fromkeys(_DESK_TIMES, "off")).items():
+        for name, word in (_DURATIONS | dict.fromkeys(DESK_TIMES, "off")).items():
             value = getattr(self, name)
             try:
-                if value != word and duration_millis(value) <= 0 and name not in _DESK_TIMES:
+                if value != word and duration_millis(value) <= 0 and name not in DESK_TIMES:
                     raise ValueError("it must be a millisecond or longer")
             except ValueError as error:
                 raise ValueError(f"`{name}`: {error}" + (f", or `{word}`" if word else "")) from None
@@ -151,7 +151,7 @@ class PoolSettings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     @property
     def need_clock(self) -> bool:
         by_time = self.salary_period != "task" or self.fee_period != "task" or self.waiting_cost > 0
-        is_timed = any(map(self.millis, ("decline_lapses", "min_tenure", *_DESK_TIMES)))
+        is_timed = any(map(self.millis, ("decline_lapses", "min_tenure", *DESK_TIMES)))
         return by_time or is_timed or self.load == "recent" or self.priority_per_hour > 0
 
     def millis(self, name: str) -> int:

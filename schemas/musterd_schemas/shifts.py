@@ -17,7 +17,7 @@ Span = tuple[int, int]
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY, _WEEK = 24 * 60, 7 * 24 * 60
-_DAY_MILLIS = 86_400_000
+_DAY_MILLIS, _WEEK_MILLIS = 60_000 * _DAY, 60_000 * _WEEK
 _FIRST_DAY = date(1970, 1, 1)
 _TO = r"\s*[-\u2013\u2014]\s*"
 _TIME = r"([0-9]{1,2}):([0-9]{2})"
@@ -41,10 +41,10 @@ class Schedule:
         self._latest: tuple[int, int, bool] = (0, 0, False)
 
     def at(self, time: int) -> tuple[bool, int]:
-        """Whether that time is on shift, and when to ask again: at the next change, or two weeks later."""
+        """Whether that time is on shift, and when to ask again: at the next change, or within a week."""
         since, until, is_on = self._latest
         if not since <= time < until:
-            horizon = time + 14 * _DAY_MILLIS
+            horizon = time - time % _WEEK_MILLIS + _WEEK_MILLIS
             start, end = next(self.spans(time, horizon), (horizon, horizon))
             is_on, until = start == time, end if start == time else start
             self._latest = time, until, is_on

@@ -32,6 +32,7 @@ class Want(NamedTuple):
     barred: frozenset[str] = frozenset()
     any_skill: bool = False  # one of the skills will do
     named: str | None = None  # this worker, for as long as they have one of the skills
+    staff_for: int = 0  # a weight: only staff will do, provided that enough of them could take it
 
 
 class Spelt(Struct, gc=False):
@@ -73,6 +74,7 @@ class Availability:
         """By `Want`."""
         self._staff: int | None = None
         self._applicants: int | None = None
+        self._wants_staff = False
         self.version = 0
         """It changes whenever any set but `free` and `staff` may have."""
 
@@ -93,6 +95,10 @@ class Availability:
 
     def staff_changed(self) -> None:
         self._staff = None
+        if self._wants_staff:
+            self._wants_staff = False
+            self.wanted.clear()
+            self.version += 1
 
     def presence_changed(self) -> None:
         self.present.clear()
@@ -130,7 +136,13 @@ class Availability:
             found = found | self.holders[skill] if want.any_skill else found & self.holders[skill]
         if want.named is not None:
             return (found & 1 << slots[want.named] if want.named in slots else 0) or EVERYBODY
-        return found & ~sum(1 << slots[name] for name in want.barred if name in slots)
+        found &= ~sum(1 << slots[name] for name in want.barred if name in slots)
+        if want.staff_for:
+            self._wants_staff = True
+            staff = found & self.staff() & self.able[want.staff_for]
+            if staff.bit_count() >= want.people and not self._workers.everyone:
+                return staff
+        return found
 
 
 def slots_of(people: int) -> Iterator[int]:

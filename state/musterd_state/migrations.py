@@ -16,13 +16,26 @@ _STATES = {(False, False): SERVED, (True, False): OPEN, (False, True): WAITING, 
 
 
 def migrated(state: Any, version: int) -> Any:
-    """Format 2 only added the setting `max_time_ahead`. Format 3 added states and times, and 4 employees."""
+    """Format 2 only added the setting `max_time_ahead`. Format 3 added states and times, 4 employees, and
+    5 offers, pauses, shifts and the memory of ended tasks."""
     for pool in state["pools"].values():
         if version < 3:
             _to_format_3(pool)
         if version < 4:
             _to_format_4(pool, pool["overrides"].get("staffing", state["settings"]["staffing"]))
+        if version < 5:
+            _to_format_5(pool)
     return state
+
+
+def _to_format_5(pool: dict[str, Any]) -> None:
+    workers, now = pool["workers"], msgspec.json.decode(pool["clock"], type=Clock).now
+    workers["absent"] = [slot for slot, is_away in enumerate(workers["rows"]["away"]) if is_away]
+    workers["off_shift"], workers["attendance"], pool["affinities"] = [], [], []
+    issued, live, recalled = msgspec.json.decode(pool["tickets"])
+    for ticket in live if now else ():
+        ticket["arrived"] = ticket["sought"] = ticket.get("since") or ticket.get("opened") or now
+    pool["tickets"] = msgspec.json.encode([issued, live, recalled, []])
 
 
 def _to_format_4(pool: dict[str, Any], staffing: str) -> None:

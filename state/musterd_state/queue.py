@@ -33,6 +33,7 @@ class Need(Struct, frozen=True):
     awaited: frozenset[str]  # the skills, if it is known who would do for them: see `is_exact`
     is_exact: bool  # whether to meet the wants is also enough
     waives: bool  # whether they do without some skill
+    staff: tuple[Want, ...] = ()  # what they want of the staff, while they will not pay a freelancer
 
     @property
     def shape(self) -> tuple[int, bool]:

@@ -9,7 +9,7 @@ import msgspec
 from musterd_schemas.errors import BadSnapshot, NewerSnapshot
 from musterd_state.migrations import migrated
 
-VERSION = 4
+VERSION = 5
 """The latest format. `migrations` says how the older ones differ."""
 
 _MARK = b"musterd\x00"

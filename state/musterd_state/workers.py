@@ -1,5 +1,6 @@
 """A pool's workers and the inverted index from skills to them. A worker's number is their `slot`."""
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from msgspec import Struct
 
 from musterd_schemas import limits
+from musterd_schemas.shifts import Schedule, schedule_of
 from musterd_schemas.values import MILLION
 from musterd_state.arrays import (
     Floats,
@@ -21,7 +23,8 @@ from musterd_state.arrays import (
     room_for,
     view,
 )
-from musterd_state.availability import Availability
+from musterd_state.attendance import ATTENDING, Attendance
+from musterd_state.availability import Availability, slots_of
 from musterd_state.names import Numbering
 from musterd_state.ragged import Lists, Ragged
 
@@ -41,13 +44,13 @@ WORKER = records(
     # Money and open work are in millionths. Floats hold those exactly, and their sums cannot overflow.
     outsourcing_fee="f8",
     hiring_fee="f8",  # with the severance: a policy weighs both when it hires
-    salary="f8",
+    salary="f8",  # where only shifts are paid, the mean over a week
     room="f8",  # capacity less open work; negative while away, leaving or applying, and less while held
     load="f8",  # what team rules balance
     mark="i1",
     on_staff="?",
     pinned="?",
-    away="?",
+    away="?",  # absent, or off shift
     leaving="?",  # fired by an operator, but still at work
     present="?",
     staff_only="?",
@@ -57,6 +60,7 @@ WORKER = records(
     last="i8",  # the pool's step at their latest task, and their place on its team
     capacity="f8",
     hired_at="i8",
+    pace="f8",  # what a task of weight 1 adds to their load: one over their share
 )
 
 
@@ -71,6 +75,13 @@ class Profile(Struct, array_like=True):
     capacity: int | None
     severance: int = 0
     contract: int = FREELANCE
+    share: float = 1.0
+    shifts: tuple[str, ...] = ()
+    timezone: str | None = None
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return schedule_of(self.shifts, self.timezone) if self.shifts else None
 
 
 class Index(NamedTuple):
@@ -101,7 +112,7 @@ class Columns:
             views["mark"],
         )
         self.on_staff, self.away, self.leaving = views["on_staff"], views["away"], views["leaving"]
-        self.hired_at = views["hired_at"]
+        self.hired_at, self.applicant, self.pace = views["hired_at"], views["applicant"], views["pace"]
 
 
 class Workers:
@@ -116,6 +127,7 @@ class Workers:
         self.peak = np.zeros(1)
         self._peak = view(self.peak)
         self.payroll = 0
+        """The salaries that accrue at present."""
         self.staff = 0
         self.with_fees = 0
         self.with_capacity = 0
@@ -123,11 +135,16 @@ class Workers:
         self.staff_only = 0
         self.employees = 0
         """Those of `staff_only` who cost something, whether on staff or applying."""
-        self.away = 0
+        self.absent = self.off_shift = 0
+        """As bits by slot: those who have said that they are away, and those outside their shifts."""
+        self.attendance: dict[int, Attendance] = {}
+        """By slot, for those who have ever needed one."""
         self.leaving: set[int] = set()
         self.load_is_open = False
         """Whether each load is to follow the open work."""
-        self._everyone = False
+        self.everyone = False
+        self.pays_shifts = False
+        """Whether a salary accrues only during its worker's shifts."""
         self._limits: dict[int, float] = {}
         """By slot: the room without open work."""
         self._index: Index | None = None
@@ -167,7 +184,10 @@ class Workers:
 
     def remove(self, slot: int) -> None:
         self.set_staff(slot, False)
-        self.set_away(slot, False)
+        if attendance := self.attendance.get(slot):
+            attendance.take_over(Attendance(slot))
+        self.set_off_shift(slot, False)
+        self.set_absent(slot, False)
         self._drop_unheld(self._withdraw(slot))
         self._limits[slot] = 0.0
         self.occupy(slot, 0)
@@ -184,20 +204,39 @@ class Workers:
         """Follow a hire (1) or fire (-1) that a kernel has made."""
         self.staff += change
         self.sets.staff_changed()
-        self.payroll += change * self.profiles[slot].salary
+        self.payroll += change * self._pay(slot)
 
     def count_everyone(self, everyone: bool) -> None:
         """While all count as staff, nobody is an applicant."""
-        if everyone != self._everyone:
-            self._everyone = everyone
+        if everyone != self.everyone:
+            self.everyone = everyone
+            self.sets.staff_changed()
             for slot in np.flatnonzero(self.rows["staff_only"]).tolist():
                 self.refresh(slot)
 
-    def set_away(self, slot: int, away: bool) -> None:
-        self.away += away - bool(self.rows["away"][slot])
-        self.rows["away"][slot] = away
-        self.sets.presence_changed()
-        self.refresh(slot)
+    def pay_shifts(self, only_shifts: bool) -> None:
+        if only_shifts != self.pays_shifts:
+            self.pays_shifts, slots = only_shifts, self.with_shifts()
+            self.payroll = sum(map(self._pay, np.flatnonzero(self.rows["on_staff"]).tolist()))
+            self.rows["salary"][slots] = list(map(self._mean_pay, slots))
+
+    def with_shifts(self) -> list[int]:
+        return [
+            slot for slot in sorted(self.attendance) if slot in self.profiles and self.profiles[slot].shifts
+        ]
+
+    def set_absent(self, slot: int, is_absent: bool) -> None:
+        self.absent = self.absent & ~(1 << slot) | is_absent << slot
+        self._follow_presence(slot)
+
+    def set_off_shift(self, slot: int, is_off: bool) -> None:
+        before = self._pay(slot)
+        self.off_shift = self.off_shift & ~(1 << slot) | is_off << slot
+        self.payroll += (self._pay(slot) - before) * self.columns.on_staff[slot]
+        self._follow_presence(slot)
+
+    def attendance_of(self, slot: int) -> Attendance:
+        return self.attendance.get(slot) or self.attendance.setdefault(slot, Attendance(slot))
 
     def set_leaving(self, slot: int, leaving: bool) -> None:
         self.rows["leaving"][slot] = leaving
@@ -213,7 +252,7 @@ class Workers:
         columns = self.columns
         in_hand = columns.open[slot] = columns.open[slot] + weight
         if self.load_is_open:
-            columns.load[slot] = in_hand / MILLION
+            columns.load[slot] = in_hand / MILLION * columns.pace[slot]
         before = columns.room[slot]
         room = columns.room[slot] = self._limits[slot] - in_hand - held
         if room == before:
@@ -229,9 +268,9 @@ class Workers:
         columns.work[slot] += weight
         columns.last[slot] = stamp
         if self.load_is_open:
-            load = (columns.open[slot] + weight) / MILLION
+            load = (columns.open[slot] + weight) / MILLION * columns.pace[slot]
         else:
-            load = columns.load[slot] = columns.load[slot] + weight / MILLION
+            load = columns.load[slot] = columns.load[slot] + weight / MILLION * columns.pace[slot]
         if load > self._peak[0]:
             self._peak[0] = load
 
@@ -239,23 +278,23 @@ class Workers:
         columns = self.columns
         columns.work[slot] = max(columns.work[slot] - weight, 0.0)
         if not self.load_is_open:
-            columns.load[slot] = max(columns.load[slot] - weight / MILLION, 0.0)
+            columns.load[slot] = max(columns.load[slot] - weight / MILLION * columns.pace[slot], 0.0)
 
     def save(self) -> Callable[[], None]:
-        """Returns what puts back the present loads, open work and roster, if no profile changes meanwhile."""
+        """Returns what puts back loads, open work, roster and presence, if no profile changes meanwhile."""
         rows, peak, leaving = self.rows.copy(), self.peak.copy(), self.leaving.copy()
-        payroll, staff = self.payroll, self.staff
+        figures = self.payroll, self.staff, self.absent, self.off_shift
+        limits, attendance = self._limits.copy(), list(map(copy.copy, self.attendance.values()))
 
         def put_back() -> None:
-            now = self.rows
-            moved = (now["applicant"] != rows["applicant"]) | (now["leaving"] != rows["leaving"])
             self.rows[:], self.peak[:], self.leaving = rows, peak, leaving
-            self.payroll, self.staff, self._prices = payroll, staff, None
+            self.payroll, self.staff, self.absent, self.off_shift = figures
+            self._limits, self._prices, before = limits, None, {each.number: each for each in attendance}
+            for slot, each in self.attendance.items():
+                each.take_over(before.get(slot) or Attendance(slot))
             self.sets.free.clear()
             self.sets.staff_changed()
             self.sets.presence_changed()
-            for slot in np.flatnonzero(moved).tolist():
-                self.refresh(slot)
 
         return put_back
 
@@ -264,7 +303,16 @@ class Workers:
             profiles = [self.profiles.get(slot) for slot in range(len(self.ids.names))]
             self._packed = msgspec.msgpack.encode([self.ids.names, self.skills.names, profiles])
         rows = dump_array(self.rows[: len(self.ids.names)][list(_STORED)])
-        return {"profiles": self._packed, "rows": rows, "peak": float(self.peak[0])}
+        return {
+            "profiles": self._packed,
+            "rows": rows,
+            "peak": float(self.peak[0]),
+            "absent": list(slots_of(self.absent)),
+            "off_shift": list(slots_of(self.off_shift)),
+            "attendance": [
+                each for slot, each in sorted(self.attendance.items()) if each != Attendance(slot)
+            ],
+        }
 
     @classmethod
     def load(cls, dumped: dict[str, Any]) -> "Workers":
@@ -279,19 +327,47 @@ class Workers:
         require(((loads >= 0) & (loads < 1e30)).all(), "a load is not a number")
         rows = workers.rows
         require((np.abs(rows["hired_at"]) < 2**50).all(), "a date of hire is out of range")
-        workers.away = int(rows["away"].sum())
+        workers._load_presence(dumped, {slot for slot, profile in enumerate(profiles) if profile})
         workers.leaving = set(np.flatnonzero(rows["leaving"] & rows["on_staff"]).tolist())
         for slot, (name, profile) in enumerate(zip(names, profiles, strict=True)):
             require(bool(name) == (profile is not None), "a worker has no profile")
             if profile is not None:
                 require(_is_sound(profile), "a profile is out of range")
                 workers._enter(slot, profile)
+                if profile.shifts:
+                    workers.attendance_of(slot)
         workers.holders.reserve(len(skills))
         workers._index = None
         require(
             all(len(workers.holders[skill]) for skill in workers.skills.numbers.values()), "an unheld skill"
         )
         return workers
+
+    def _load_presence(self, dumped: dict[str, Any], slots: set[int]) -> None:
+        absent, off_shift = (msgspec.convert(dumped[key], set[int]) for key in ("absent", "off_shift"))
+        self.attendance = {
+            each.number: each for each in msgspec.convert(dumped["attendance"], list[Attendance])
+        }
+        require(slots >= absent | off_shift | self.attendance.keys(), "somebody unknown is away")
+        require(all(each.state == ATTENDING for each in self.attendance.values()), "a state is unknown")
+        self.absent, self.off_shift = (sum(1 << slot for slot in some) for some in (absent, off_shift))
+        self.rows["away"][list(absent | off_shift)] = True
+
+    def _follow_presence(self, slot: int) -> None:
+        self.columns.away[slot] = bool((self.absent | self.off_shift) >> slot & 1)
+        self.sets.presence_changed()
+        self.refresh_room(slot)
+
+    def _pay(self, slot: int) -> int:
+        return 0 if self.pays_shifts and self.off_shift >> slot & 1 else self.profiles[slot].salary
+
+    def _mean_pay(self, slot: int) -> int:
+        profile = self.profiles[slot]
+        return (
+            round(profile.salary * profile.schedule.duty)
+            if self.pays_shifts and profile.schedule
+            else profile.salary
+        )
 
     def _reserve(self, count: int) -> None:
         if count > len(self.rows):
@@ -309,7 +385,8 @@ class Workers:
         self._skills_of.reserve(slot + 1)
         self._skills_of.insert([(slot, skill, level) for skill, level in sorted(held)])
         row = self.rows[slot]
-        row["present"], row["outsourcing_fee"], row["salary"] = True, profile.outsourcing_fee, profile.salary
+        row["present"], row["outsourcing_fee"], row["pace"] = True, profile.outsourcing_fee, 1 / profile.share
+        row["salary"] = self._mean_pay(slot)
         row["staff_only"] = profile.contract != FREELANCE
         row["capacity"] = math.inf if profile.capacity is None else profile.capacity
         self._tally(slot, 1)
@@ -350,15 +427,37 @@ class Workers:
         fee = NEVER if row["pinned"] and not row["on_staff"] else profile.hiring_fee + profile.severance
         if fee != row["hiring_fee"]:
             row["hiring_fee"], self._prices = fee, None
-        applies = bool(row["staff_only"] and not (row["on_staff"] or self._everyone))
+        applies = bool(row["staff_only"] and not (row["on_staff"] or self.everyone))
         if applies != row["applicant"]:
             row["applicant"] = applies
             self.sets.presence_changed()
-        self._limits[slot] = -1.0 if row["away"] or row["leaving"] or applies else float(row["capacity"])
+        self.refresh_room(slot)
+
+    def spare_capacity(self, slot: int) -> float:
+        """Their room if they were available."""
+        attendance = self.attendance.get(slot)
+        return float(
+            self.columns.capacity[slot]
+            - self.columns.open[slot]
+            - (attendance.wrapping_up if attendance else 0)
+        )
+
+    def refresh_room(self, slot: int) -> None:
+        """Also after a change to their gaps or wrap-ups."""
+        columns, attendance = self.columns, self.attendance.get(slot)
+        if (
+            columns.away[slot]
+            or columns.leaving[slot]
+            or columns.applicant[slot]
+            or (attendance and attendance.gaps)
+        ):
+            self._limits[slot] = -1.0
+        else:
+            self._limits[slot] = columns.capacity[slot] - (attendance.wrapping_up if attendance else 0)
         self.occupy(slot, 0)
 
 
-_STORED = ("load", "on_staff", "pinned", "away", "leaving", "work", "last", "hired_at")
+_STORED = ("load", "on_staff", "pinned", "leaving", "work", "last", "hired_at")
 
 
 def _is_sound(profile: Profile) -> bool:
@@ -366,5 +465,7 @@ def _is_sound(profile: Profile) -> bool:
     return (
         list(profile.skills) == sorted(set(profile.skills))
         and all(0 < level <= 10**6 for level in profile.levels)
+        and 0.001 <= profile.share <= 1000
+        and (profile.schedule is None or profile.schedule.duty > 0)
         and all(0 <= amount <= limits.AMOUNT * 10**6 for amount in (*fees, profile.capacity or 0))
     )

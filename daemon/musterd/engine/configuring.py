@@ -11,7 +11,7 @@ from musterd.engine.workers.roster import employ_the_unpaid
 from musterd_schemas.config import changed
 from musterd_schemas.events import Configure
 from musterd_schemas.settings import PoolSettings
-from musterd_schemas.values import MILLION
+from musterd_schemas.values import MILLION, millionths
 
 
 def check(pool: Pool, event: Configure) -> None:
@@ -46,15 +46,21 @@ def reconfigure(pool: Pool, settings: PoolSettings) -> None:
         pool.clock.owed = 0
     if old.load != "recent":
         pool.clock.faded = pool.clock.now
+    paid_shifts = workers.pays_shifts
     pool.adopt(settings)
     pool.cache.clear()
     if was_everyone and not pool.everyone:
         employ_the_unpaid(pool)
-    if pool.desk and (settings.salary_period, settings.fee_period) != (old.salary_period, old.fee_period):
-        pool.desk.doubt()
+    if (settings.salary_period, settings.fee_period) != (old.salary_period, old.fee_period):
+        pool.doubt()
+    for slot in workers.with_shifts() if workers.pays_shifts != paid_shifts else ():
+        pool.policy.start_afresh(slot)
     if settings.load != old.load and "open" in (settings.load, old.load):
-        workers.rows["load"] = workers.rows["open"] / MILLION
+        workers.rows["load"] = workers.rows["open"] / MILLION * workers.rows["pace"]
         workers.peak[0] = workers.rows["load"].max()
+    if settings.priority_per_hour != old.priority_per_hour:
+        pool.tickets.ageing = millionths(settings.priority_per_hour)
+        pool.tickets.reorder()
     trim_queue(pool)
     reindex_queue(pool, waive_absent=settings.uncoverable != old.uncoverable)
-    pool.tickets.timers.reset(pool.tickets.live.values())
+    pool.reset_timers()

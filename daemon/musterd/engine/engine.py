@@ -63,7 +63,7 @@ class Engine:
         runs_of: dict[str, list[int]] = defaultdict(list)
         """By pool: where the records of its run belong. Until then, each task's place stands there."""
         pools, witness, ahead = self._pools, self._witness, AheadLimits(self._settings_of)
-        extras, none = runs.extras, runs.NO_EXTRAS
+        astuple, extras, none = msgspec.structs.astuple, runs.EXTRAS, runs.NO_EXTRAS
         taken, next_try, reach, pause = 0, 0, timed_runs.SHORTEST * 8, 1
         """The events before `taken` were in a timed run. After one that was cut short, the next try waits."""
         for place, event in enumerate(events):
@@ -80,7 +80,7 @@ class Engine:
                 and not pool.keeps_open
                 and type(event) is Task
                 and (name in runs_of or pool.is_plain)
-                and extras(event) == none
+                and astuple(event)[extras] == none
                 and not (witness and witness.wants(event))
             ):
                 runs_of[name].append(len(outputs))

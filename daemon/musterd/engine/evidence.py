@@ -10,7 +10,19 @@ from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION
 from musterd_state.ticket import Ticket
 
-Obstacle = Literal["excluded", "declined", "level", "applicant", "away", "leaving", "full", "held"]
+Obstacle = Literal[
+    "excluded",
+    "declined",
+    "level",
+    "applicant",
+    "away",
+    "off_shift",
+    "leaving",
+    "full",
+    "gap",
+    "wrap_up",
+    "held",
+]
 
 
 class Candidate(NamedTuple):
@@ -21,6 +33,7 @@ class Candidate(NamedTuple):
     on_staff: bool
     load: float
     fee: float
+    share: float
     obstacle: Obstacle | None
 
 
@@ -60,16 +73,22 @@ def scene(pool: Pool, ticket: Ticket, only: str | None = None) -> Scene:
 
 def _candidate(pool: Pool, ticket: Ticket, slot: int, skills: frozenset[str]) -> Candidate:
     row, name = pool.workers.rows[slot], pool.workers.ids.names[slot]
+    attendance = pool.workers.attendance.get(slot)
     obstacles: dict[Obstacle, bool] = {
         "excluded": name in (ticket.task.exclude or ()),
         "declined": name in ticket.barred,
         "level": not skills,
         "applicant": row["applicant"],
-        "away": row["away"],
+        "away": bool(pool.workers.absent >> slot & 1),
+        "off_shift": row["away"],
         "leaving": row["leaving"],
         "full": row["capacity"] - row["open"] < ticket.weight,
+        "gap": bool(attendance and attendance.gaps),
+        "wrap_up": pool.workers.spare_capacity(slot) < ticket.weight,
         "held": row["room"] < ticket.weight,
     }
     obstacle = next((code for code, holds in obstacles.items() if holds), None)
     on_staff, fee = bool(row["on_staff"]) or pool.everyone, float(row["outsourcing_fee"]) / MILLION
-    return Candidate(name, skills, on_staff, round(float(row["load"]), 2), fee, obstacle)
+    return Candidate(
+        name, skills, on_staff, round(float(row["load"]), 2), fee, pool.workers.profiles[slot].share, obstacle
+    )

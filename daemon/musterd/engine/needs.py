@@ -23,11 +23,18 @@ def key_of(ticket: Ticket) -> Hashable:
     """Equal for tickets of which either can start if the other can."""
     task = ticket.task
     skills = skill_key(task.skills[0]) if len(task.skills) == 1 else frozenset(map(skill_key, task.skills))
-    key = (skills, ticket.weight, task.duration is None, ticket.waived)
+    manner = (
+        task.duration is None,
+        task.accept_within,
+        ticket.is_patient,
+        task.steps is not None and ticket.has_steps,
+    )
+    key = (skills, ticket.weight, manner, ticket.waived)
     if ticket.is_usual:
         return key
     details = (_details(task), ticket.lacking, sorted(ticket.barred), ticket.team, ticket.state)
-    return key, msgspec.json.encode(details)
+    named = ticket.summoned, ticket.placed
+    return key, named, msgspec.json.encode(details)
 
 
 def size_cap(task: Task, settings: PoolSettings) -> int:
@@ -47,18 +54,26 @@ def need_of(ticket: Ticket, settings: PoolSettings) -> Need:
     )
     awaited = [demand for demand in required if demand.key not in ticket.waived]
     barred = frozenset([*ticket.barred, *(member.worker for member in ticket.team)])
-    included = sorted(set(task.include or ())) if ticket.lacking is None else []
+    included = sorted(ticket.included)
     seats = sum(demand.people for demand in awaited) + len(included)
     levels_add_up = profile != MAXIMUM and any(demand.level > 1 for demand in awaited)
     is_exact = not (levels_add_up or (ticket.team and task.headcount) or 0 < cap < seats + len(ticket.team))
     skills = tuple((demand.key, demand.floor(profile)) for demand in awaited)
-    if task.min_coverage is not None or settings.busy == "partial":
-        wants, is_exact = [], False
-    elif cap == 1 and not (ticket.waived or included or levels_add_up or task.headcount):
-        wants, seats, is_exact = [Want(skills, 1, barred)] if skills else [], 1, True
+    is_one_person = cap == 1 and not (ticket.waived or included or levels_add_up or task.headcount)
+    if is_one_person:
+        wants = [Want(skills, 1, barred)] if skills else []
     else:
         people = (1 if ticket.team else demand.people for demand in awaited)
         wants = [Want((skill,), count, barred) for skill, count in zip(skills, people, strict=True)]
+    # Somebody who is included is paid in any case, and may bring any of the skills.
+    if is_patient := ticket.is_patient and not included:
+        wants = [want._replace(staff_for=ticket.weight) for want in wants]
+    staff = tuple(wants) if is_patient else ()
+    if task.min_coverage is not None or settings.busy == "partial":
+        wants, is_exact = [], False
+    elif is_one_person:
+        seats, is_exact = 1, True
+    else:
         anything = tuple(sorted((demand.key, 1) for demand in demands_of(task))) if included else ()
         wants += [Want(anything, any_skill=True, named=name) for name in included]
     if required and not (wants or ticket.team or included):
@@ -66,4 +81,6 @@ def need_of(ticket: Ticket, settings: PoolSettings) -> Need:
         is_exact = False
     keys = frozenset(demand.key for demand in awaited)
     known, waives = keys if is_exact else frozenset[str](), bool(ticket.waived)
-    return Need(tuple(wants or [Want(())]), ticket.weight, max(seats, 1), keys, known, is_exact, waives)
+    return Need(
+        tuple(wants or [Want(())]), ticket.weight, max(seats, 1), keys, known, is_exact, waives, staff
+    )

@@ -16,6 +16,9 @@ from musterd.engine import configuring
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import serve_queue
 from musterd.engine.tasks import events as tasks
+from musterd.engine.tasks import judging, offers, pauses, reassigning, reopening, updates
+from musterd.engine.tasks.checks import check_task, is_timed
+from musterd.engine.time import WORKERS_TIMERS
 from musterd.engine.time.clock import checked_time, move_clock, pay_what_is_owed, set_clock, start_clock
 from musterd.engine.time.undo import undone_if_refused
 from musterd.engine.workers import events as workers
@@ -27,6 +30,8 @@ from musterd_schemas import events
 from musterd_schemas.grouping import Batch
 from musterd_schemas.quality import Score
 from musterd_schemas.social import Link
+
+_OF_WORKERS = len(WORKERS_TIMERS)
 
 
 def step(pool: Pool, event: events.Event) -> None:
@@ -59,25 +64,33 @@ def ring_timers(pool: Pool, until: int) -> None:
     if not pool.clock.known and until:
         start_clock(pool, until)
     while pool.desk and pool.desk.alarm <= until:
-        _ring_tickets(pool, max(int(pool.desk.alarm), pool.clock.now))
+        _ring_heap(pool, max(int(pool.desk.alarm), pool.clock.now))
         review_roster(pool, pool.desk)
         settle(pool)
-    _ring_tickets(pool, until)
+    _ring_heap(pool, until)
 
 
-def _ring_tickets(pool: Pool, until: int) -> None:
+def _ring_heap(pool: Pool, until: int) -> None:
     tickets = pool.tickets
-    heap = tickets.timers.heap
+    heap, is_unsettled = tickets.timers.heap, False
     while heap and heap[0][0] <= until:
-        time, place, _, ticket = heappop(heap)
+        time, place, _, subject = heappop(heap)
         kind = tickets.timers.kinds[place]
-        # A timer is stale if its ticket has moved on.
-        if ticket.state in kind.states and kind.due(pool, ticket) == time:
+        # A timer is stale if its subject has moved on.
+        if subject.state in kind.states and kind.due(pool, subject) == time:
             move_clock(pool, time, until)
-            if tickets.journal is not None:
-                tickets.touch(ticket)
-            kind.ring(pool, ticket)
+            if place >= _OF_WORKERS:
+                if tickets.journal is not None:
+                    tickets.touch(subject)
+                kind.ring(pool, subject)
+                settle(pool)
+                continue
+            kind.ring(pool, subject)
+            is_unsettled = True
+        # All who come free at one time do so before the queue is served, so that it is spread over them.
+        if is_unsettled and not (heap and heap[0][0] <= pool.clock.now and heap[0][1] < _OF_WORKERS):
             settle(pool)
+            pool.woken, is_unsettled = {}, False
     move_clock(pool, until, until)
 
 
@@ -112,13 +125,27 @@ def _batches() -> ModuleType:
 
 
 _HANDLERS: dict[type, Handler] = {
-    events.Task: Handler(tasks.arrive, tasks.check_task, tasks.will_arrive, tasks.is_timed),
+    events.Task: Handler(tasks.arrive, check_task, tasks.will_arrive, is_timed),
     events.TaskDone: Handler(tasks.finish, is_sure=tasks.will_finish),
     events.TaskCancelled: Handler(tasks.cancel, is_sure=tasks.will_cancel),
     events.TaskDeclined: Handler(tasks.decline, is_sure=tasks.will_decline),
-    events.Worker: Handler(workers.join, workers.check_joining),
+    events.TaskAccepted: Handler(offers.accept, is_sure=judging.beforehand(offers.judge)),
+    events.TaskUpdated: Handler(
+        updates.update, is_sure=judging.beforehand(updates.judge), needs_clock=is_timed
+    ),
+    events.TaskReassigned: Handler(reassigning.reassign, reassigning.check, reassigning.will_reassign),
+    events.TaskPaused: Handler(pauses.pause, is_sure=pauses.will_pause),
+    events.TaskResumed: Handler(pauses.resume, is_sure=judging.beforehand(pauses.judge_resuming)),
+    events.TaskReopened: Handler(
+        reopening.reopen, is_sure=judging.beforehand(reopening.judge), needs_clock=is_timed
+    ),
+    events.Worker: Handler(
+        workers.join, workers.check_joining, needs_clock=lambda worker: bool(worker.shifts)
+    ),
     events.WorkerLeft: Handler(workers.leave, roster.check_known),
-    events.WorkerAway: Handler(workers.go_away, roster.check_known),
+    events.WorkerAway: Handler(
+        workers.go_away, roster.check_known, needs_clock=lambda away: away.until is not None
+    ),
     events.WorkerBack: Handler(workers.come_back, roster.check_known),
     events.Hire: Handler(roster.hire, roster.check_move),
     events.Fire: Handler(roster.fire, roster.check_move),

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from musterd.engine.pool import VERSION, Pool
+from musterd.engine.pool import Pool
+from musterd.engine.records import VERSION
 from musterd.engine.workers.standing import moment_of, owed
 from musterd_schemas.outputs import Cost, Totals
 from musterd_schemas.values import MILLION
@@ -52,7 +53,7 @@ def workforce(pool: Pool, busiest: int | None) -> Workforce:
         capacity=rows["capacity"] / MILLION,
         outsourcing_fee=rows["outsourcing_fee"] / MILLION,
         hiring_fee=np.array([profile.hiring_fee for profile in profiles], float) / MILLION,
-        salary=rows["salary"] / MILLION,
+        salary=np.array([profile.salary for profile in profiles], float) / MILLION,
     )
 
 

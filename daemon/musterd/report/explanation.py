@@ -13,17 +13,23 @@ from musterd_schemas.outputs import Assignment, Member
 from musterd_state.ticket import Ticket
 
 _NAMED = 5
+_ROUTINE = ("pending", "accepted", "affinity", "prefer", "shift_started", "gap_ended", "wrapped_up")
+"""Nearly every task may have these reasons, so a worker's story leaves them out."""
 
 _CAUSES = {
     "excluded": "excluded by the task",
-    "declined": "declined it",
+    "declined": "declined it, or let its offer lapse",
     "level": "a level below the one asked",
     "applicant": "an applicant, who works only once hired",
     "away": "away",
+    "off_shift": "off shift",
     "leaving": "fired, and finishing their work",
     "full": "no room for its weight",
+    "gap": "within `min_gap` of their latest task",
+    "wrap_up": "wrapping up another task",
     "held": "kept for a task that waited ahead of it",
     "no_team": "free, but the task got no team",
+    "not_favoured": "free, but the task favoured somebody else",
     "kept_free": "kept free, as the freelancers whom the task needs have their skills too",
     "passed_over": "on staff, but the team rule preferred others",
     "staff_did_it": "a freelancer, and staff had the skills at no extra cost",
@@ -90,7 +96,7 @@ class Inquiry:
     def _follow_worker(self, record: Assignment, seen: Scene | None) -> None:
         where = f"task {record.task}" if record.task else "between tasks"
         for reason in record.reasons or ():
-            if reason.worker == self.worker and reason.action != "unstaffed":
+            if reason.worker == self.worker and reason.action != "unstaffed" and reason.code not in _ROUTINE:
                 words = sentence(reason, is_advice=record.status == "advice")
                 self._lines.append(f"Record {record.seq} of pool {record.pool}, {where}: {words}")
         member = next((member for member in record.team if member.worker == self.worker), None)
@@ -117,7 +123,7 @@ def _task_lines(record: Assignment, seen: Scene | None, worker: str | None) -> I
         duties = ", ".join(member.skills) or "linking the others"
         yield f"  {member.worker} ({member.role}) is there for {duties}."
         if seen and member.worker in people:
-            yield from (f"    {line}" for line in _why(member, people[member.worker], others, seen))
+            yield from (f"    {line}" for line in _why(member, people[member.worker], others, seen, record))
     if seen:
         yield from _ruled_out(record, seen, others)
     if seen and worker and worker not in team:
@@ -125,9 +131,13 @@ def _task_lines(record: Assignment, seen: Scene | None, worker: str | None) -> I
         yield f"  Why not {worker}: {cause}."
 
 
-def _why(member: Member, person: Candidate, others: list[Candidate], seen: Scene) -> Iterator[str]:
+def _why(
+    member: Member, person: Candidate, others: list[Candidate], seen: Scene, record: Assignment
+) -> Iterator[str]:
     if member.worker in seen.members:
         yield "They were on the team already."
+        return
+    if member.worker in _favoured(record):
         return
     rule = seen.settings.team
     if member.worker in (seen.task.include or ()):
@@ -135,6 +145,8 @@ def _why(member: Member, person: Candidate, others: list[Candidate], seen: Scene
     elif member.role == "staff":
         manner = _RULES.get(rule, "takes few people, and shuns high loads steeply")
         yield f"Staff cost nothing extra, and the rule {rule} {manner}. Their load was {amount(person.load)}."
+        if person.share != 1:
+            yield f"With a share of {amount(person.share)}, a task adds its weight over that share to it."
     else:
         chooser = (
             "The staffing policy chose them" if seen.policy_binds else "They are in the cheapest cover found"
@@ -160,6 +172,8 @@ def _ruled_out(record: Assignment, seen: Scene, others: list[Candidate]) -> Iter
 def _cause(person: Candidate, record: Assignment, seen: Scene) -> str:
     if person.obstacle or not record.team:
         return person.obstacle or "no_team"
+    if person.skills <= {skill for m in record.team if m.worker in _favoured(record) for skill in m.skills}:
+        return "not_favoured"
     if person.on_staff:
         outsourced = {skill for m in record.team if m.role == "outsourced" for skill in m.skills}
         return "kept_free" if person.skills <= outsourced else "passed_over"
@@ -168,6 +182,11 @@ def _cause(person: Candidate, record: Assignment, seen: Scene) -> str:
     }:
         return "staff_did_it"
     return "not_chosen" if seen.policy_binds else "dearer"
+
+
+def _favoured(record: Assignment) -> set[str | None]:
+    """The members whom no policy or rule chose."""
+    return {each.worker for each in record.reasons or () if each.code in ("same_team", "prefer", "affinity")}
 
 
 def _after_moves(person: Candidate, record: Assignment) -> Candidate:
@@ -183,4 +202,5 @@ def _rank(person: Candidate) -> tuple[float, float]:
 
 def _described(person: Candidate) -> str:
     price = "staff" if person.on_staff else f"fee {amount(person.fee)}"
-    return f"{person.id} ({price}, load {amount(person.load)})"
+    share = f", share {amount(person.share)}" * (person.share != 1)
+    return f"{person.id} ({price}, load {amount(person.load)}{share})"

@@ -35,6 +35,30 @@ _WORDS = {
     ("fire", "left"): "they left the pool",
     ("revise", "declined"): "they declined; {refund} was refunded",
     ("revise", "left"): "they left the pool; {refund} was refunded",
+    ("revise", "lapsed"): "they did not accept the offer in time; {refund} was refunded",
+    ("revise", "withdrawn"): "their offer was taken back; {refund} was refunded",
+    ("revise", "released"): "they went away and handed their work back; {refund} was refunded",
+    ("revise", "transferred"): "they no longer fit what the task asks for; {refund} was refunded",
+    ("revise", "reassigned"): "an operator moved their work; {refund} was refunded",
+    ("choose", "operator"): "an operator said so",
+    ("choose", "same_team"): "they had worked on the task before, and were free",
+    ("choose", "prefer"): "the task prefers them, and they were free",
+    ("choose", "affinity"): "they last served the task's affinity, and were free",
+    ("choose", "shift_started"): "their shift had just started",
+    ("choose", "returned"): "their absence had just ended",
+    ("choose", "gap_ended"): "`min_gap` had just passed since their latest task",
+    ("choose", "wrapped_up"): "they had just finished wrapping up",
+    (
+        "choose",
+        "outsource_after",
+    ): "the task had waited {seconds} seconds for staff, and could wait no longer",
+    (
+        "unstaffed",
+        "awaiting_staff",
+    ): "it waits up to {seconds} seconds for staff, before a freelancer is paid",
+    ("unstaffed", "off_shift"): "for {skills} of its skills, nobody is on shift",
+    ("unstaffed", "resting"): "for {skills} of its skills, somebody is wrapping up or within `min_gap`",
+    ("unstaffed", "ended_while_offered"): "it ended before all its members had accepted",
     ("unstaffed", "no_holder"): "the pool lacks the people or the level for {skills} of its skills",
     ("unstaffed", "all_busy"): "for {skills} of its skills, those who could do it are full, away, not hired "
     "or kept for earlier tasks",
@@ -51,7 +75,19 @@ _WORDS = {
     ("unstaffed", "outbid"): "other projects of the batch took the people",
     ("unstaffed", "steps"): "no team was found within `grouping.steps`",
 }
+_SENTENCES = {
+    ("offer", "pending"): "{worker} has {seconds} seconds to accept the offer.",
+    ("offer", "accepted"): "{worker} accepted the offer.",
+    ("revise", "updated"): "An update changed what the task asks for.",
+    ("revise", "step"): "It had waited {seconds} seconds, so it now asks for what its step {step} says.",
+    ("revise", "paused"): "It was paused, so it takes nobody's room and its duration stands still.",
+    ("revise", "resumed"): "It was resumed.",
+    ("revise", "reopened"): "It was reopened.",
+    ("choose", "aged"): "Its age had raised its priority to {priority}.",
+    ("unstaffed", "open_timeout"): "Its end did not arrive within `open_timeout`, so its team was freed.",
+}
 _OPENINGS = {
+    "choose": "{} got the task",
     "hire": "{} was hired",
     "fire": "{} was taken off the staff",
     "revise": "{} was taken off the team",
@@ -81,6 +117,8 @@ class _Figures(dict[str, str]):
 def sentence(reason: Reason, is_advice: bool = False) -> str:
     figures = _Figures({name: amount(figure) for name, figure in (reason.figures or {}).items()})
     figures["worker"] = reason.worker or ""
+    if whole := _SENTENCES.get((reason.action, reason.code)):
+        return whole.format_map(figures)
     words = _WORDS.get((reason.action, reason.code), reason.code.replace("_", " "))
     if "never_hiring_cost" in figures:
         words = _DESK_GUARD

@@ -64,6 +64,10 @@ class Policy:
         rosters.due[slot] = rosters.clock[0] + self._tenure(worker) if worker["on_staff"] else 0
         rosters.notes[slot] = 0
 
+    def note_shift(self) -> None:
+        """Somebody's shift has begun. They keep what was learnt of them, and may be due again."""
+        self._stale |= self.learns
+
     def elapse(self, periods: float) -> bool:
         """Let salary periods pass. Returns whether somebody may now be due."""
         return _elapse(self._current(), periods)

@@ -127,7 +127,7 @@ def _add_member(job: Job, teams: Teams, task: int, slot: int, outsourced: bool) 
     member.fee = worker.outsourcing_fee if outsourced else 0.0
     cursor.members += 1
     if job.terms.load:
-        worker.load += job.terms.load
+        worker.load += job.terms.load * worker.pace
         worker.work += job.terms.weight
         seat = cursor.members - (teams.stops[task - 1] if task else 0)
         worker.last = (job.terms.step + task + 1) * SEATS + seat

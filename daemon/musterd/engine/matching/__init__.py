@@ -1,25 +1,33 @@
 """An attempt checks whether a task could be staffed now, without changing the pool, and then staffs it."""
 
 from musterd.engine.matching.detailed import DetailedAttempt
+from musterd.engine.matching.favourites import FavouriteAttempt, with_favourites
 from musterd.engine.matching.fixed_roster import OneSkillAttempt
+from musterd.engine.matching.patience import PatientAttempt, awaiting_staff
 from musterd.engine.matching.usual import UsualAttempt
 from musterd.engine.pool import Pool
 from musterd_state.ticket import Ticket
 
-Attempt = UsualAttempt | OneSkillAttempt | DetailedAttempt
+Attempt = UsualAttempt | OneSkillAttempt | DetailedAttempt | FavouriteAttempt | PatientAttempt
 
 
 def attempt_at(pool: Pool, ticket: Ticket) -> Attempt:
     if pool.witness:
         pool.witness(pool, ticket)
+    task, weight = ticket.task, ticket.weight
+    skills, free = task.skills, pool.workers.sets.free[weight]
+    attempt: Attempt
     if not (ticket.is_usual and pool.has_usual_rule):
-        return DetailedAttempt(pool, ticket)
-    skills, weight = ticket.task.skills, ticket.weight
-    free = pool.workers.sets.free[weight]
-    if len(skills) != 1:
-        return UsualAttempt(pool, skills, weight, free)
-    who, if_free, if_not = pool.kept.get((skills[0], weight)) or _keep_cases(pool, skills, weight)
-    attempt: Attempt = if_free if who & free else if_not
+        attempt = DetailedAttempt(pool, ticket)
+    elif len(skills) != 1:
+        attempt = UsualAttempt(pool, skills, weight, free)
+    else:
+        who, if_free, if_not = pool.kept.get((skills[0], weight)) or _keep_cases(pool, skills, weight)
+        attempt = if_free if who & free else if_not
+    if ticket.is_patient and (patient := awaiting_staff(pool, ticket, attempt.shortage)):
+        return patient
+    if task.affinity or task.prefer or ticket.former:
+        return with_favourites(pool, ticket, attempt, free) or attempt
     return attempt
 
 

@@ -1,13 +1,13 @@
 """The attempt for a task with levels, headcounts, a size cap or named people, and for a revision."""
 
-import bisect
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from musterd.engine.matching.holdings import levels_held, levels_of_member
 from musterd.engine.matching.rounds import form_team
 from musterd.engine.matching.shortage import Shortage
 from musterd.engine.needs import size_cap
@@ -24,6 +24,12 @@ from musterd_state.ticket import Ticket
 from musterd_state.workers import BARRED, FREE, KEPT
 
 
+class Favourite(NamedTuple):
+    slot: int
+    code: str  # of the reason
+    is_last_resort: bool  # a freelancer who is taken only for a skill that no free staff have
+
+
 class DetailedAttempt:
     def __init__(self, pool: Pool, ticket: Ticket) -> None:
         self.pool, self.ticket, self.weight = pool, ticket, ticket.weight
@@ -36,6 +42,8 @@ class DetailedAttempt:
         self.capped: list[Demand] = []
         self.climbed: list[int] | None = None
         """The best additions within the size cap, where the cap could matter."""
+        self.favourites: list[Favourite] = []
+        """Free people to take first, each only if they are of use."""
         self._required = [demand for demand in self.wanted if not demand.optional]
         self._busy_included: list[int] = []
         self._keys = {demand.key for demand in self.demands}
@@ -49,6 +57,7 @@ class DetailedAttempt:
     def start(self, pool: Pool, ticket: Ticket) -> None:
         """Staff the ticket as far as can be now, and publish it."""
         with self._marked():
+            chosen = [each for each in self.favourites if self._seat_favourite(each)]
             figures = form_team(self)
         names = [pool.workers.ids.names[slot] for slot in self.team]
         duties = dict(zip(names, share_out(self.demands, self.levels, self.profile), strict=True))
@@ -57,6 +66,11 @@ class DetailedAttempt:
         unmet = [demand for demand in self._unmet(self.demands, self.levels) if demand.key not in gone]
         is_whole = all(demand.optional for demand in unmet)
         reasons = self.shortage.reasons() if self.shortage and (self._busy_included or not is_whole) else None
+        if chosen:
+            reasons = [
+                *(Reason("choose", code, pool.workers.ids.names[slot]) for slot, code, _ in chosen),
+                *(reasons or ()),
+            ]
         seats = {pool.workers.ids.numbers[name]: skills for name, skills in duties.items()}
         record = assign(pool, ticket, seats, [demand.spelling for demand in unmet], reasons, is_whole)
         record.figures = (figures | (record.figures or {})) if figures is not None else record.figures
@@ -76,9 +90,7 @@ class DetailedAttempt:
 
     def levels_of(self, slot: int) -> dict[str, int]:
         """In the task's skills only."""
-        profile = self.pool.workers.profiles[slot]
-        shared = self._keys.intersection(profile.skills)
-        return {key: profile.levels[bisect.bisect_left(profile.skills, key)] for key in shared}
+        return levels_held(self.pool.workers.profiles[slot], self._keys)
 
     def add(self, slot: int) -> None:
         self._marks[slot] = self.pool.workers.columns.mark[slot] = KEPT
@@ -139,7 +151,9 @@ class DetailedAttempt:
         for member in ticket.team:
             if member.worker in slot_of:
                 self.add(slot_of[member.worker])
-        for name in dict.fromkeys(ticket.task.include or ()) if ticket.lacking is None else ():
+                if ticket.placed:
+                    self.levels[-1] = levels_of_member(self.pool.workers, ticket, member, self._keys)
+        for name in ticket.included:
             slot = slot_of.get(name)
             if slot is None or slot in self._marks or not self.levels_of(slot):
                 continue
@@ -147,6 +161,35 @@ class DetailedAttempt:
                 self._busy_included.append(slot)
             elif not self.cap or len(self.team) < self.cap:
                 self.add(slot)
+
+    def _seat_favourite(self, favourite: Favourite) -> bool:
+        """It comes after the appraisal, so a favourite never decides whether the task can start."""
+        slot, workers = favourite.slot, self.pool.workers
+        if slot in self._marks or 0 < self.cap <= len(self.team):
+            return False
+        levels, is_staff = self.levels_of(slot), self.pool.everyone or workers.columns.on_staff[slot]
+        staff = (
+            workers.sets.staff() & workers.sets.free[self.weight] & ~sum(1 << each for each in self._marks)
+        )
+        if not any(
+            levels.get(demand.key, 0) >= (floor := demand.floor(self.profile))
+            and not (favourite.is_last_resort and workers.sets.holders[demand.key, floor] & staff)
+            for demand in self._unmet(self.wanted if is_staff else self._required, self.levels)
+        ):
+            return False
+        if self.climbed is None:
+            self.add(slot)
+            return True
+        # Under a cap on the team's size, their seat might be needed for somebody with more skills.
+        best = self.score(self.levels + [self.levels_of(each) for each in self.climbed])
+        self.add(slot)
+        climbed = self._climb(workers.rows["room"] >= self.weight)[0] if len(self.team) < self.cap else []
+        if self.score(self.levels + [self.levels_of(each) for each in climbed]) >= best:
+            self.climbed = climbed
+            return True
+        del self._marks[slot], self.team[-1], self.levels[-1]
+        workers.columns.mark[slot] = FREE
+        return False
 
     def _appraise(self) -> Shortage | None:
         workers, supplies = self.pool.workers, self.supplies(self._required)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from musterd.cover.job import Job
+from musterd.engine.jobs import make_job, single_arrays
 from musterd.engine.pool import Pool
 from musterd.engine.tasks.assignments import assign
 from musterd.teams.one_skill import best_holder
@@ -23,7 +24,7 @@ class OneSkillAttempt:
 
     def __init__(self, pool: Pool, skill: Spelt) -> None:
         self._spellings, self._holders, self._number = [skill.spelling], skill.holders, skill.number
-        self._index, self._counts = pool.workers.index, pool.single(1).teams.counts
+        self._index, self._counts = pool.workers.index, single_arrays(pool, 1).teams.counts
         self._fairness = float(pool.settings.fairness_percent)
 
     def start(self, pool: Pool, ticket: Ticket) -> None:
@@ -34,7 +35,7 @@ class OneSkillAttempt:
         else:
             slot = best_holder(self._index, self._counts, self._number, weight, pool.everyone, self._fairness)
         pool.steps += 1
-        if pool.pays_by_task:
+        if pool.pays_by_task and not ticket.started:
             pool.draft.salary += pool.workers.payroll
         assign(pool, ticket, {slot: self._spellings}, _NONE)
 
@@ -53,6 +54,6 @@ def form_from_fixed_roster(pool: Pool, skills: Collection[int], weight: int, is_
 
 def _job(pool: Pool, skills: Collection[int], weight: int) -> tuple[Job, Single, Any]:
     """Its step and prices grow stale, but only policies that hire read those."""
-    single = pool.single(len(skills))
-    job = pool.job(single.task(skills), 1, 0.0, weight)
+    single = single_arrays(pool, len(skills))
+    job = make_job(pool, single.task(skills), 1, 0.0, weight)
     return job, single, view(job.plan.size)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from musterd.cover.candidates import Tasks
+from musterd.engine.jobs import enter_move, make_job, run_policy, single_arrays
 from musterd.engine.pool import Pool
 from musterd.teams.choice import Context, form_by
 from musterd.teams.demands import Demand, progress
@@ -50,19 +51,23 @@ def _round(
     attempt: "DetailedAttempt", asks: list[tuple[Demand, int]], periods: float, firing: bool
 ) -> dict[str, float] | None:
     pool = attempt.pool
-    single, figures = pool.single(len(asks)), None
+    single, figures = single_arrays(pool, len(asks)), None
     fee_periods = pool.fee_periods(attempt.ticket.task)
-    job = pool.job(_one_task(pool, asks), 1, periods, attempt.weight, firing=firing, fee_periods=fee_periods)
+    job = make_job(
+        pool, _one_task(pool, asks), 1, periods, attempt.weight, firing=firing, fee_periods=fee_periods
+    )
     # The policy never sees an optional skill, so none causes a hire or a fee.
     required = [ask for ask in asks if not ask[0].optional]
     pool.steps += bool(required)
-    moves = pool.plan(job if len(required) == len(asks) else job._replace(tasks=_one_task(pool, required)))
+    moves = run_policy(
+        pool, job if len(required) == len(asks) else job._replace(tasks=_one_task(pool, required))
+    )
     if hasattr(pool.rule, "form"):
         pool.rule.form(job, single.teams)
     else:
         figures = form_by(pool.rule.choose, _context(attempt, asks), job, single.teams).figures
     for move in moves:
-        pool.enter_move(move)
+        enter_move(pool, move)
     for slot in single.team():
         attempt.add(slot)
     return figures

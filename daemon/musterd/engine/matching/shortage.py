@@ -15,6 +15,7 @@ class Shortage(Struct, gc=False):
     capped: tuple[str, ...] = ()  # not to be had within the size cap
     included: tuple[Reason, ...] = ()  # one for each included worker who is busy
     covered: tuple[str, ...] = ()  # those of a member who has gone, which the others have too
+    for_staff: Reason | None = None  # if it will not yet pay a freelancer
     _reasons: list[Reason] | None = None
 
     def reasons(self) -> list[Reason]:
@@ -23,6 +24,8 @@ class Shortage(Struct, gc=False):
         causes = (("no_holder", self.absent), ("all_busy", self.busy), ("size_cap", self.capped))
         self._reasons = [shortfall(code, len(keys), self.skills) for code, keys in causes if keys]
         self._reasons += self.included
+        if self.for_staff:
+            self._reasons.append(self.for_staff)
         return self._reasons
 
 

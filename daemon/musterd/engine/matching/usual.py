@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from musterd.engine.jobs import enter_move, make_job, run_policy, single_arrays
 from musterd.engine.matching.fixed_roster import form_from_fixed_roster
 from musterd.engine.matching.shortage import Shortage
 from musterd.engine.pool import Pool
@@ -55,7 +56,7 @@ class UsualAttempt:
                 slots = _form_team(pool, found, ticket, is_covered=able != 0)
             seats = self._share_out(pool, slots, pool.spares_staff)
             pool.steps += 1
-            if pool.pays_by_task:
+            if pool.pays_by_task and not ticket.started:
                 pool.draft.salary += pool.workers.payroll
         assign(pool, ticket, seats, self._lacking, self.shortage.reasons() if self.shortage else None)
 
@@ -83,11 +84,11 @@ class UsualAttempt:
 
 
 def _form_team(pool: Pool, skills: Collection[int], ticket: Ticket, is_covered: bool) -> list[int]:
-    single = pool.single(len(skills))
-    periods, fee_periods = float(pool.pays_by_task), pool.fee_periods(ticket.task)
-    job = pool.job(single.task(skills), 1, periods, ticket.weight, fee_periods=fee_periods)
-    moves = () if is_covered else pool.plan(job)
+    single = single_arrays(pool, len(skills))
+    periods, fee_periods = float(pool.pays_by_task and not ticket.started), pool.fee_periods(ticket.task)
+    job = make_job(pool, single.task(skills), 1, periods, ticket.weight, fee_periods=fee_periods)
+    moves = () if is_covered else run_policy(pool, job)
     pool.rule.form(job, single.teams)
     for move in moves:
-        pool.enter_move(move)
+        enter_move(pool, move)
     return single.team()

@@ -12,14 +12,21 @@ Outcome = Literal["start", "waiting", "refused", "unassignable"]
 
 
 def outcome_of(ticket: Ticket, settings: PoolSettings, shortage: Shortage) -> Outcome:
-    """Once a task has been accepted, who is there at the moment can only make it wait."""
+    """A task that has a step to come waits for all that it asks, whatever the settings."""
     if (
         settings.busy == "wait"
         and not (shortage.absent or shortage.capped)
         and ticket.task.min_coverage is None
     ):
         return "waiting"
-    outcome = _by_settings(ticket.task, settings, shortage)
+    outcome = _once_accepted(ticket, settings, shortage, _by_settings(ticket.task, settings, shortage))
+    if ticket.has_steps and (outcome != "start" or ticket.task.min_coverage is None):
+        return "waiting"
+    return "waiting" if outcome == "start" and shortage.for_staff else outcome
+
+
+def _once_accepted(ticket: Ticket, settings: PoolSettings, shortage: Shortage, outcome: Outcome) -> Outcome:
+    """Once a task has been accepted, who is there at the moment can only make it wait."""
     if not ticket.records:
         return outcome
     if outcome == "start":
@@ -37,7 +44,8 @@ def waivable(ticket: Ticket, settings: PoolSettings, shortage: Shortage | None) 
     if shortage is None or not (shortage.absent or shortage.capped or shortage.covered):
         return ()
     has_prospects = shortage.busy or shortage.included or shortage.has_anyone
-    if settings.uncoverable == "partial" and has_prospects and not _may_ask_again(ticket, settings):
+    holds_out = ticket.has_steps or _may_ask_again(ticket, settings)
+    if settings.uncoverable == "partial" and has_prospects and not holds_out:
         return (*sorted([*shortage.covered, *shortage.absent, *shortage.capped]),)
     return shortage.covered
 

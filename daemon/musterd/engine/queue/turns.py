@@ -9,11 +9,14 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.holds import Holds
 from musterd.engine.queue.outcomes import Outcome, outcome_of, waivable
 from musterd.engine.queue.unheld import Unheld
-from musterd.engine.tasks.assignments import give_up, publish, uncovered
+from musterd.engine.tasks.assignments import begin
+from musterd.engine.tasks.endings import give_up
+from musterd.engine.tasks.revisions import publish, uncovered
+from musterd.engine.workers.unavailable import why_unavailable
 from musterd_schemas.outputs import Reason
 from musterd_state.availability import EVERYBODY
 from musterd_state.queue import Line, Queue
-from musterd_state.states import SHORT, WAITING
+from musterd_state.states import OFFERED, QUEUED, WAITING
 from musterd_state.ticket import Ticket
 
 
@@ -130,8 +133,12 @@ def _wait(pool: Pool, ticket: Ticket, shortage: Shortage | None, reasons: list[R
     queue, limit = pool.tickets.queue, pool.settings.max_waiting
     is_full = len(queue.line_at) >= limit
     if is_full and not (limit and ticket.turn < queue.last().turn):
-        give_up(pool, ticket, "refused", [*reasons, _queue_full(pool)])
+        _turn_away(pool, ticket, reasons)
         return
+    if ticket.state == OFFERED and not ticket.offers:
+        begin(pool, ticket)
+    if pool.workers.attendance and shortage:
+        reasons = reasons + why_unavailable(pool, shortage.busy)
     ticket.waived, ticket.has_waited = waivable(ticket, pool.settings, shortage), True
     if ticket.since is None:
         ticket.since = pool.now
@@ -144,7 +151,19 @@ def _wait(pool: Pool, ticket: Ticket, shortage: Shortage | None, reasons: list[R
 def trim_queue(pool: Pool) -> None:
     """Turn away the last in line, until the queue is within its limit."""
     while len(pool.tickets.queue) > pool.settings.max_waiting:
-        give_up(pool, pool.tickets.queue.last(), "refused", [_queue_full(pool)])
+        pool.tickets.touch(last := pool.tickets.queue.last())
+        _turn_away(pool, last, [])
+
+
+def _turn_away(pool: Pool, ticket: Ticket, reasons: list[Reason]) -> None:
+    """A task that has no place to wait for staff in is outsourced, if that is possible."""
+    if ticket.is_patient:
+        pool.tickets.move(ticket, "revise")
+        ticket.is_patient = False
+        take_turn(pool, ticket)
+    else:
+        full = Reason("unstaffed", "queue_full", None, {"max_waiting": pool.settings.max_waiting})
+        give_up(pool, ticket, "refused", [*reasons, full])
 
 
 def reindex_queue(pool: Pool, waive_absent: bool) -> None:
@@ -166,14 +185,10 @@ def await_skills(pool: Pool, skills: Iterable[str]) -> None:
 def reappraise(pool: Pool, worker: str) -> None:
     """A member's new skills may be just what their short-handed tasks were waiting for."""
     for ticket in sorted(pool.tickets.in_hand.get(worker, {}).values(), key=lambda ticket: ticket.turn):
-        if ticket.state == SHORT:
+        if ticket.state in QUEUED:
             attempt = DetailedAttempt(pool, ticket)
             ticket.lacking = tuple(demand.key for demand, _, _ in attempt.supplies(attempt.wanted))
-            if ticket.lacking:
+            if ticket.lacking or ticket.summoned:
                 pool.tickets.refile(ticket)
             else:
                 attempt.start(pool, ticket)
-
-
-def _queue_full(pool: Pool) -> Reason:
-    return Reason("unstaffed", "queue_full", None, {"max_waiting": pool.settings.max_waiting})

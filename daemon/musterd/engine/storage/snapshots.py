@@ -41,6 +41,7 @@ def _dump_pool(pool: Pool) -> dict[str, Any]:
         "seen": pool.seen.dump(),
         "tickets": pool.tickets.dump(),
         "presence": pool.presence,
+        "affinities": pool.affinities.dump(tuple),
         "links": pool.links.dump(),
         "scores": pool.scores.dump(),
     }
@@ -57,8 +58,10 @@ def load_pool(name: str, dumped: dict[str, Any], defaults: PoolSettings, scratch
     pool.clock = msgspec.json.decode(dumped["clock"], type=Clock)
     require(0 <= pool.clock.faded <= pool.clock.now < 2**43, "the clock is out of range")
     pool.seen = SeenIds(msgspec.convert(dumped["seen"], list[str]))
+    pool.reset_timers()
     pool.tickets.load(dumped["tickets"])
     pool.presence = msgspec.convert(dumped["presence"], Presence)
+    pool.affinities.load(msgspec.convert(dumped["affinities"], list[tuple[str, int, tuple[str, ...]]]))
     pool.links = Links.load(dumped["links"])
     pool.scores = Scores.load(dumped["scores"])
     pool.advice, pool.notices = (

@@ -1,13 +1,17 @@
-"""Putting people on a task and taking them off it: fees, loads, and the record that says so."""
+"""Putting people on a task and taking them off it, with their fees and their loads."""
 
 from musterd.engine.pool import Pool
-from musterd.engine.tasks.meters import start_meter, stop_meters
-from musterd.teams.demands import spellings_of
-from musterd_schemas.outputs import Assignment, Member, Reason, Status
-from musterd_schemas.values import MILLION, millionths, skill_key
-from musterd_state.states import AT_WORK, QUEUED
-from musterd_state.ticket import Ticket
+from musterd.engine.tasks.meters import pay_time_worked, restart_meters, start_meter
+from musterd.engine.tasks.revisions import publish
+from musterd.engine.workers.rests import start_gap
+from musterd_schemas.outputs import Assignment, Member, Reason
+from musterd_schemas.values import MILLION, skill_key
+from musterd_state.states import AT_WORK, ON_OFFER, TAKING_ROOM
+from musterd_state.ticket import HOUR, Ticket
 from musterd_state.workers import SEATS
+
+_STARTING_OVER = ("declined", "left")
+"""With any other code a member hands their work over, and what they have done counts."""
 
 
 def assign(
@@ -18,110 +22,139 @@ def assign(
     reasons: list[Reason] | None = None,
     is_whole: bool = False,
 ) -> Assignment:
-    """Add these workers to the team, each by slot and with the skills that they are there for.
-
-    It is a partial team if skills are uncovered, unless it `is_whole` without them.
-    """
-    workers, fees = pool.workers, 0
-    team, paid = [*ticket.team], [*ticket.paid]
-    if not team and seats and pool.opens(ticket.task):
-        happening, ticket.opened = "start", pool.clock.now
-    else:
-        happening = "start" if ticket.state in AT_WORK else "serve"
-    for slot in seats:
-        if pool.everyone or workers.columns.on_staff[slot]:
-            team.append(Member(workers.ids.names[slot], "staff", seats[slot]))
-            paid.append(0)
-        else:
-            team.append(Member(workers.ids.names[slot], "outsourced", seats[slot]))
-            fee = workers.profiles[slot].outsourcing_fee
-            if pool.fee_period:
-                fee = start_meter(pool, ticket, slot, pool.clock.now)
-            paid.append(fee)
-            fees += fee
-        workers.add_work(slot, ticket.weight, pool.steps * SEATS + len(team))
-    ticket.started, ticket.lacking, ticket.paid = True, (), paid
-    pool.tickets.move(ticket, happening, team)
+    """Seat these workers, and publish it. With uncovered skills it is partial, unless it `is_whole`."""
+    if ticket.since is not None and (
+        pool.woken or pool.tickets.ageing or pool.outsource_after or ticket.task.outsource_after
+    ):
+        reasons = [*_why_now(pool, ticket, seats), *(reasons or ())] or None
+    fees = seat(pool, ticket, seats, may_offer=True)
+    if uncovered or ticket.gaps:
+        ticket.gaps = tuple(uncovered)
     return publish(
         pool, ticket, "partial" if uncovered and not is_whole else "assigned", uncovered, reasons, fees
     )
 
 
+def seat(pool: Pool, ticket: Ticket, seats: dict[int, list[str]], may_offer: bool) -> int:
+    """Add workers to the team, each by slot and with the skills that they are there for. Returns the fees."""
+    workers, task, now, fees = pool.workers, ticket.task, pool.clock.now, 0
+    team, paid, within = [*ticket.team], [*ticket.paid], 0
+    if (
+        (pool.accept_within or task.accept_within)
+        and may_offer
+        and (not team or _may_take_room(pool, ticket))
+    ):
+        within = pool.offer_time(task)
+    if not team and seats and (within or pool.opens(task)):
+        happening, ticket.opened = "start", now - ticket.worked
+    else:
+        happening = "start" if ticket.state in TAKING_ROOM else "serve"
+    if ticket.started and seats:
+        ticket.renewed = now
+    for slot in seats:
+        name = workers.ids.names[slot]
+        credit = dict(ticket.credits).get(name) if ticket.credits else None
+        if pool.everyone or workers.columns.on_staff[slot]:
+            team.append(Member(name, "staff", seats[slot]))
+            paid.append(credit or 0)
+        else:
+            team.append(Member(name, "outsourced", seats[slot]))
+            fee = 0 if credit else workers.profiles[slot].outsourcing_fee
+            if pool.fee_period and not credit:
+                fee = start_meter(pool, ticket, slot, now)
+            paid.append(credit or fee)
+            fees += fee
+        if credit is None:
+            workers.add_work(slot, ticket.weight, pool.steps * SEATS + len(team))
+            if pool.min_gap:
+                start_gap(pool, slot)
+        if within:
+            ticket.offers += ((name, now, within),)
+    ticket.started, ticket.lacking, ticket.summoned, ticket.paid = True, (), (), paid
+    if ticket.offers:
+        pool.tickets.move(ticket, "start" if ticket.state in AT_WORK else "offer", team)
+    elif ticket.state in ON_OFFER:
+        pool.tickets.move(ticket, "offer", team)
+        begin(pool, ticket)
+    else:
+        pool.tickets.move(ticket, happening, team)
+        if task.affinity or ticket.credits:
+            confirm(pool, ticket)
+    return fees
+
+
+def begin(pool: Pool, ticket: Ticket) -> None:
+    """For an offered task, once all its members have accepted."""
+    ticket.opened, ticket.renewed = pool.clock.now - ticket.worked, pool.clock.now
+    if ticket.meters:
+        restart_meters(pool, ticket)
+    pool.tickets.move(ticket, "start" if pool.opens(ticket.task) else "serve")
+    confirm(pool, ticket)
+
+
+def confirm(pool: Pool, ticket: Ticket) -> None:
+    """No member has yet to accept."""
+    names = tuple([member.worker for member in ticket.team])
+    if ticket.credits:
+        ticket.credits = tuple(credit for credit in ticket.credits if credit[0] not in names)
+    if ticket.task.affinity and names:
+        pool.affinities.fresh.append((ticket.task.affinity, names))
+
+
 def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
     """Take one member off the team, with their fee and their load. Their skills are then lacking."""
     place = [member.worker for member in ticket.team].index(worker)
-    member, refund = ticket.team[place], ticket.paid[place]
-    if (slot := pool.workers.ids.numbers.get(worker)) is not None:
+    member, credit = ticket.team[place], dict(ticket.credits).get(worker)
+    refund, offers = ticket.paid[place] - (credit or 0), tuple(o for o in ticket.offers if o[0] != worker)
+    if credit is None and (slot := pool.workers.ids.numbers.get(worker)) is not None:
         pool.workers.take_back_work(slot, ticket.weight)
+    pool.draft.outsourcing -= refund
+    pool.draft.reasons.append(Reason("revise", code, worker, {"refund": refund / MILLION}))
+    had_accepted = offers == ticket.offers
+    if ticket.state in AT_WORK:
+        ticket.worked = 0 if had_accepted and code in _STARTING_OVER else pool.clock.now - ticket.opened
+        if had_accepted and code not in _STARTING_OVER:
+            ticket.has_met_deadline = True
+            pay_time_worked(pool, ticket, worker)
     team = ticket.team[:place] + ticket.team[place + 1 :]
-    ticket.paid = ticket.paid[:place] + ticket.paid[place + 1 :]
+    ticket.paid, ticket.offers = ticket.paid[:place] + ticket.paid[place + 1 :], offers
     ticket.meters = tuple(meter for meter in ticket.meters if meter.worker != worker)
-    if pool.desk:
-        pool.desk.doubt()
+    ticket.placed = tuple(name for name in ticket.placed if name != worker)
+    pool.doubt()
     pool.tickets.move(ticket, "lose_member" if team else "lose_team", team)
+    ticket.arrived = ticket.arrived or pool.clock.now
     pool.tickets.give_number(ticket)
     ticket.is_usual = False
     ticket.lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, member.skills)]))
-    pool.draft.outsourcing -= refund
-    pool.draft.reasons.append(Reason("revise", code, worker, {"refund": refund / MILLION}))
+    if had_accepted:
+        start_search(pool, ticket)
 
 
-def give_up(pool: Pool, ticket: Ticket, status: Status, reasons: list[Reason]) -> None:
-    """Stop looking for people. Members who are at work already carry on, as a partial team."""
-    if pool.witness:
-        pool.witness(pool, ticket)
-    pool.tickets.move(ticket, "give_up")
-    publish(pool, ticket, "partial" if ticket.team else status, uncovered(ticket), reasons)
-    ticket.lacking = ()
+def start_search(pool: Pool, ticket: Ticket) -> None:
+    """For a ticket that is not in the queue. Its steps, and its patience for staff, count from now."""
+    ticket.sought = pool.clock.now
+    ticket.is_patient = pool.patience(ticket.task) > 0 and not any(fee for _, fee in ticket.credits)
 
 
-def end(pool: Pool, ticket: Ticket) -> None:
-    """The work is over. That takes a record only if the task was still waiting for somebody."""
-    if ticket.state in QUEUED:
-        call_off(pool, ticket, "ended_while_waiting")
-    else:
-        pool.tickets.move(ticket, "end")
-        if ticket.meters and stop_meters(pool, ticket):
-            pool.publish_roster()
+def _may_take_room(pool: Pool, ticket: Ticket) -> bool:
+    """The members of a task that was over at once may since have left, or have been given a capacity."""
+    names = pool.workers.ids.numbers
+    is_harmless = not pool.keeps_open and all(member.worker in names for member in ticket.team)
+    return ticket.state in TAKING_ROOM or is_harmless
 
 
-def call_off(pool: Pool, ticket: Ticket, code: str) -> None:
-    """Fees by the task stay paid."""
-    stop_meters(pool, ticket)
-    reason = Reason("unstaffed", code, None, {"freed": len(ticket.team)})
-    pool.tickets.move(ticket, "end", team=[])
-    publish(pool, ticket, "cancelled", [], [reason])
-
-
-def publish(
-    pool: Pool,
-    ticket: Ticket,
-    status: Status,
-    uncovered: list[str],
-    reasons: list[Reason] | None,
-    fees: int = 0,
-) -> Assignment:
-    revision, waited = ticket.records, None
-    ticket.records = revision + 1
-    if (since := ticket.since) is not None and status != "waiting":
-        ticket.since, now = None, pool.clock.now or (since and pool.event_time)
-        if now:
-            waited = (now - since) / 1000 if now > since else 0.0
-    record = pool.publish(ticket.task.id, status, ticket.team, uncovered, reasons, revision, fees, waited)
-    if waited:
-        own = ticket.task.waiting_cost
-        if rate := pool.settings.waiting_cost if own is None else own:
-            record.figures = {"waiting_cost": (cost := round(rate * waited / 3600, 6))}
-            pool.ledger.waiting += millionths(cost)
-    return record
-
-
-def uncovered(ticket: Ticket) -> list[str]:
-    """Of a ticket that is still short of people."""
-    if ticket.is_usual and len(ticket.task.skills) == 1:
-        return ticket.task.skills
-    spellings = spellings_of(ticket.task)
-    for member in ticket.team:
-        for key in set(map(skill_key, member.skills)).difference(ticket.lacking or ()):
-            spellings.pop(key, None)
-    return list(spellings.values())
+def _why_now(pool: Pool, ticket: Ticket, seats: dict[int, list[str]]) -> list[Reason]:
+    """What has ended the task's wait, other than somebody's work being done."""
+    workers, now, reasons = pool.workers, pool.clock.now, []
+    for slot in seats:
+        if slot in pool.woken:
+            reasons.append(Reason("choose", pool.woken[slot], workers.ids.names[slot]))
+        if not (pool.everyone or workers.columns.on_staff[slot] or ticket.is_patient) and pool.patience(
+            ticket.task
+        ):
+            waited = {"seconds": (now - ticket.sought) / 1000}
+            reasons.append(Reason("choose", "outsource_after", workers.ids.names[slot], waited))
+    if pool.tickets.ageing and now > ticket.arrived:
+        priority = ticket.task.priority + pool.tickets.ageing * (now - ticket.arrived) // HOUR / MILLION
+        reasons.append(Reason("choose", "aged", None, {"priority": round(priority, 6)}))
+    return reasons

@@ -3,8 +3,10 @@
 import math
 from collections import Counter
 
+from musterd.engine.jobs import pay_for_task
 from musterd.engine.pool import Pool
 from musterd.engine.queue.holds import Holds
+from musterd.engine.records import publish_record
 from musterd.engine.tasks.assignments import assign
 from musterd.engine.tasks.events import admit
 from musterd.engine.workers.reviews import note_task, review_and_trim
@@ -18,7 +20,6 @@ from musterd_schemas.grouping import TEAMS_PER_BATCH, Batch
 from musterd_schemas.outputs import Assignment, Reason, Status
 from musterd_schemas.values import MILLION, duration_millis, skill_key
 from musterd_state.availability import EVERYBODY
-from musterd_state.workers import FREE, KEPT
 
 _IMPOSSIBLE = ("no_holder", "disconnected", "max_diameter", "size_cap")
 """With these a project is `unassignable`. With any other reason it is `refused`, and may be sent again."""
@@ -46,17 +47,16 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
         admit(pool, name)
         reasons = [Reason("unstaffed", unstaffed.code, None, {"profit": project.profit})]
         status: Status = "unassignable" if unstaffed.code in _IMPOSSIBLE else "refused"
-        pool.publish(name, status, [], unstaffed.skills or list(project.skills), reasons).figures = figures
+        publish_record(
+            pool, name, status, [], unstaffed.skills or list(project.skills), reasons
+        ).figures = figures
     if pool.desk and pool.desk.countdown <= 0:
         review_and_trim(pool, pool.desk)
 
 
 def _assign_team(pool: Pool, task: Task, seats: dict[int, list[str]]) -> Assignment:
-    marks, slots = pool.workers.rows["mark"], list(seats)
-    marks[slots] = KEPT  # so that the policy does not fire them
-    pool.idle_step(periods=float(pool.pays_by_task))
-    marks[slots] = FREE
-    ticket = pool.tickets.issue(task)
+    pay_for_task(pool, list(seats))
+    ticket = pool.tickets.issue(task, pool.clock.now)
     if pool.desk:
         note_task(pool, pool.desk, ticket)
         pool.desk.doubt()
@@ -109,6 +109,7 @@ def _people(pool: Pool, batch: Batch) -> list[Person]:
         profile = workers.profiles[slot]
         if name in linked or not wanted.isdisjoint(profile.skills):
             limit = grouping.load_limit if room[slot] == math.inf else max(0, int(room[slot] // MILLION))
+            limit = min(limit, 1) if pool.min_gap else limit
             fee = 0 if on_staff[slot] or pool.everyone else profile.outsourcing_fee
             ranked.append((fee, load[slot], Person(name, profile.skills, limit, fee)))
     return [person for _, _, person in sorted(ranked)]
@@ -124,7 +125,7 @@ def _tasks(pool: Pool, batch: Batch, plan: Answer) -> list[Task]:
         numbers[project.id] += 1
         _check_unused(pool, batch, name := _name(batch, project.id, numbers[project.id]))
         tasks.append(Task(id=name, skills=project.skills, duration=project.duration))
-    opened = sum(pool.opens(task) for task in tasks)
+    opened = sum(pool.opens(task) or pool.accept_within > 0 for task in tasks)
     if opened and pool.tickets.open + opened > pool.settings.max_open:
         raise BadEvent(
             "limit",

@@ -21,10 +21,29 @@ def stop_meters(pool: Pool, ticket: Ticket) -> bool:
         meter.worker: _charge(meter, pool.clock.now) - paid.get(meter.worker, 0) for meter in ticket.meters
     }
     for worker, fee in owed.items():
-        if fee:
-            pool.draft.outsourcing += fee
-            pool.draft.reasons.append(Reason("revise", "time_worked", worker, {"fee": fee / MILLION}))
+        _draft(pool, worker, fee)
     return any(owed.values())
+
+
+def restart_meters(pool: Pool, ticket: Ticket, worker: str | None = None) -> None:
+    """Of one member, or of all: the time on offer is not paid."""
+    ticket.meters = tuple(
+        meter._replace(since=pool.clock.now) if worker in (None, meter.worker) else meter
+        for meter in ticket.meters
+    )
+
+
+def pay_time_worked(pool: Pool, ticket: Ticket, worker: str) -> None:
+    """Draft it for somebody who hands the task over, and whose advance is refunded."""
+    for meter in ticket.meters:
+        if meter.worker == worker:
+            _draft(pool, worker, _charge(meter, pool.clock.now))
+
+
+def _draft(pool: Pool, worker: str, fee: int) -> None:
+    if fee:
+        pool.draft.outsourcing += fee
+        pool.draft.reasons.append(Reason("revise", "time_worked", worker, {"fee": fee / MILLION}))
 
 
 def _charge(meter: Meter, until: int) -> int:

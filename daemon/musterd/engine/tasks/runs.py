@@ -9,8 +9,12 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
+from msgspec.structs import astuple
+
+from musterd.engine.jobs import enter_move, make_job, reserve, run_policy
 from musterd.engine.matching.shortage import shortfall
-from musterd.engine.pool import VERSION, Pool
+from musterd.engine.pool import Pool
+from musterd.engine.records import VERSION, take_draft
 from musterd.engine.tasks.lookup import Gap, Lookup, look_up
 from musterd.teams.steps import Teams, new_teams
 from musterd_schemas.events import Task
@@ -22,20 +26,20 @@ LONGEST = 1024
 """Longer runs gain nothing, and would need larger scratch arrays."""
 
 _ROLES: Any = ("staff", "outsourced")
-_BASIC = ("pool", "time", "id", "skills", "social")
 
-extras = operator.attrgetter(*(name for name in Task.__struct_fields__ if name not in _BASIC))
-NO_EXTRAS = extras(Task(id="plain", skills=[]))
+EXTRAS = slice(Task.__struct_fields__.index("weight"), Task.__struct_fields__.index("pool"))
+"""Of a task as a tuple: all but its id, its skills, its pool and its time."""
+NO_EXTRAS = astuple(Task(id="plain", skills=[]))[EXTRAS]
 
 
 def staff_run(pool: Pool, tasks: Sequence[Task], among_many: bool) -> list[Assignment]:
     """One record for each task. Their ids have been checked. Among many pools, memory comes before time."""
     lookup = look_up(tasks, pool.workers.skills.numbers)
     count = len(lookup.tasks.start) - 1
-    pool.reserve(lookup.widest, len(lookup.tasks.skill) + count + 1)
-    job = pool.job(lookup.tasks, count, periods=1.0, weight=MILLION, load=1.0)
+    reserve(pool, lookup.widest, len(lookup.tasks.skill) + count + 1)
+    job = make_job(pool, lookup.tasks, count, periods=1.0, weight=MILLION, load=1.0)
     pool.steps += count
-    moves = pool.plan(job)
+    moves = run_policy(pool, job)
     formed = pool.scratch.extra(new_teams)
     pool.rule.form(job, formed)
     teams, fees = read_teams(pool, formed, count, lookup)
@@ -63,6 +67,8 @@ def staff_run(pool: Pool, tasks: Sequence[Task], among_many: bool) -> list[Assig
             )
         if gap.unknown:
             _add_gap(records[gap.place], gap)
+            if not gap.known:
+                pool.tickets.ended.fresh.append((tasks[gap.place].id, (tasks[gap.place], none)))
     statuses = [records[gap.place].status for gap in lookup.gaps]
     pool.ledger.enter_run(len(records), statuses, len(teams), sum(map(len, teams)), sum(paid))
     pool.tickets.recall_run(map(Ticket, steps, teams, fees), packed=among_many)
@@ -100,8 +106,8 @@ def _add_moves(pool: Pool, records: list[Assignment], moves: Sequence[tuple[Any,
     for (step, own), (stop, _) in pairwise([*by_step, (len(records), [])]):
         before, record = pool.payroll, records[step]
         for move in own:
-            pool.enter_move(move)
-        draft = pool.take_draft()
+            enter_move(pool, move)
+        draft = take_draft(pool)
         record.hired, record.fired, record.reasons = draft.hired, draft.fired, draft.reasons
         record.cost.hiring, salary = draft.hiring / MILLION, pool.payroll / MILLION
         ledger.enter_moves(record)

@@ -12,17 +12,22 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from msgspec.structs import astuple
 
 from musterd.cover.cheapest import new_solvers
-from musterd.engine.pool import EXACT, VERSION, Pool
+from musterd.engine.jobs import make_job, reserve
+from musterd.engine.pool import Pool
+from musterd.engine.records import EXACT, VERSION
 from musterd.engine.tasks.lookup import look_up
 from musterd.engine.tasks.runs import LONGEST, read_teams
 from musterd.engine.tasks.timetable import WIDEST, Timetable, form_in_time
+from musterd.engine.time import durations
 from musterd.engine.workers.reviews import note_run
 from musterd.teams.steps import new_teams
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment, Cost, Member
 from musterd_schemas.values import MILLION, duration_millis, millis_time, time_millis
+from musterd_state.arrays import Ints
 from musterd_state.clock import LAST
 from musterd_state.states import OPEN
 from musterd_state.ticket import Ticket
@@ -32,16 +37,18 @@ SHORTEST = 12
 """Fewer tasks are taken sooner one by one."""
 
 _time, _duration = operator.attrgetter("time"), operator.attrgetter("duration")
-_BASIC = ("time", "id", "skills", "social", "duration")
-_extras = operator.attrgetter(*(name for name in Task.__struct_fields__ if name not in _BASIC))
+_EXTRAS = slice(Task.__struct_fields__.index("priority"), Task.__struct_fields__.index("time"))
+"""Of a task as a tuple: all but its id, its skills, its weight, its duration and its time."""
 
 
 def is_open_to_runs(pool: Pool) -> bool:
     settings = pool.settings
     if pool.tickets.queue.line_at or pool.workers.leaving or not (pool.has_fixed_roster and pool.clock.known):
         return False
+    if pool.accept_within or pool.outsource_after or pool.min_gap or pool.wrap_up or pool.tickets.ageing:
+        return False
     is_plain = pool.has_usual_rule and settings.team == "expload" and settings.load == "total"
-    return is_plain and not (pool.pays_by_task or pool.fee_period) and settings.decline_lapses == "off"
+    return is_plain and not (pool.pays_by_task or pool.fee_period)
 
 
 def staff_run(pool: Pool, events: Sequence[Any], start: int, most: int) -> int:
@@ -57,35 +64,38 @@ def staff_run(pool: Pool, events: Sequence[Any], start: int, most: int) -> int:
         return 0
     if not count or lookup.widest > WIDEST:
         return 0
-    ends, ending = list(map(operator.add, starts, lengths)), _pop_ends(pool, starts[count - 1])
+    ends, (ending, interruption) = (
+        list(map(operator.add, starts, lengths)),
+        _pop_ends(pool, starts[count - 1]),
+    )
+    count = bisect_left(starts, interruption, hi=count)
     slot_of, rooms = pool.workers.ids.numbers, pool.workers.rows["room"].copy()
     earlier = [(end, slot_of[m.worker], ticket.weight) for end, _, _, ticket in ending for m in ticket.team]
-    pool.reserve(lookup.widest, len(lookup.tasks.skill) + count + 1)
-    job, formed = pool.job(lookup.tasks, count, 0.0, MILLION), pool.scratch.extra(new_teams)
+    reserve(pool, lookup.widest, len(lookup.tasks.skill) + count + 1)
+    job, formed = make_job(pool, lookup.tasks, count, 0.0, MILLION), pool.scratch.extra(new_teams)
     at_work = np.empty((len(lookup.tasks.skill), 2), np.int64)
     times = Timetable(np.array(starts), np.array(ends), np.array(earlier, np.int64).reshape(-1, 3), at_work)
-    if any(ticket.meters for *_, ticket in ending):
+    if not count or any(ticket.meters or ticket.offers for *_, ticket in ending):
         count = 0
     else:
         count = form_in_time(job, formed, pool.scratch.extra(new_solvers), times, pool.spares_staff)
     pool.workers.rows["room"] = rooms
-    for timer in ending:
-        if count and timer[0] <= starts[count - 1]:
-            pool.tickets.move(timer[3], "end")
-        else:
-            heappush(pool.tickets.timers.heap, timer)
+    while ending and not (count and ending[-1][0] <= starts[count - 1]):
+        heappush(pool.tickets.timers.heap, ending.pop())
     if count:
         del tasks[count:], starts[count:], lengths[count:]
         teams, fees = read_teams(pool, formed, count, lookup)
         _publish(pool, tasks, starts, teams, list(map(sum, fees)))
-        number = pool.tickets.issued + 1
+        ids, number = [task.id for task in tasks], pool.tickets.issued + 1
+        _end(pool, ending, list(zip(ids, zip(tasks, teams, strict=True), strict=True)), times.ends[:count])
         for at in np.flatnonzero(times.ends[:count] > starts[-1]).tolist():
             ticket = Ticket(tasks[at], teams[at], fees[at], number=number + at, turn=number + at, state=OPEN)
-            ticket.opened, ticket.lacking = starts[at], ()
+            ticket.opened = ticket.arrived = ticket.sought = starts[at]
+            ticket.lacking = ()
             pool.tickets.file(ticket)
         if pool.desk:
             note_run(pool, pool.desk, tasks, starts, lengths)
-        pool.seen.add_all([task.id for task in tasks])
+        pool.seen.add_all(ids)
         pool.tickets.issued, pool.steps = pool.tickets.issued + count, pool.steps + count
     return count
 
@@ -97,9 +107,11 @@ def _candidates(pool: Pool, events: Sequence[Any], start: int, most: int) -> tup
     tasks: list[Task] = []
     if most < SHORTEST:
         return tasks, []
-    plain = _extras(Task(id="plain", skills=[], pool=events[start].pool))
+    plain = astuple(Task(id="plain", skills=[], pool=events[start].pool))[_EXTRAS]
     for task in events[start : start + most]:
-        if type(task) is not Task or task.time is None or task.duration is None or _extras(task) != plain:
+        if type(task) is not Task or task.time is None or task.duration is None:
+            break
+        if task.weight != 1.0 or astuple(task)[_EXTRAS] != plain:
             break
         tasks.append(task)
     ids = {task.id for task in tasks}
@@ -113,14 +125,29 @@ def _candidates(pool: Pool, events: Sequence[Any], start: int, most: int) -> tup
     return tasks[:count], times[:count]
 
 
-def _pop_ends(pool: Pool, until: int) -> list[Timer]:
-    """With nothing waiting and no declines to lapse, each timer that is not stale ends a duration."""
-    timers, ending = pool.tickets.timers, {}
+def _pop_ends(pool: Pool, until: int) -> tuple[list[Timer], int]:
+    """The durations that end before any other timer rings, and the time of that."""
+    timers, ending = pool.tickets.timers, dict[int, Timer]()
     while timers.heap and timers.heap[0][0] <= until:
-        time, place, number, ticket = timer = heappop(timers.heap)
-        if ticket.state in timers.kinds[place].states and timers.kinds[place].due(pool, ticket) == time:
+        time, place, number, subject = timer = timers.heap[0]
+        if subject.state in (kind := timers.kinds[place]).states and kind.due(pool, subject) == time:
+            if kind is not durations.TIMER:
+                return list(ending.values()), time
             ending[number] = timer
-    return list(ending.values())
+        heappop(timers.heap)
+    return list(ending.values()), LAST
+
+
+def _end(pool: Pool, earlier: list[Timer], own: list[Any], ends: Ints) -> None:
+    """The tasks from before the run, and those of its own that are over, in the order of their ends."""
+    order, ended, done = ends.argsort(kind="stable"), pool.tickets.ended.fresh, 0
+    *places, over = ends[order].searchsorted([*(timer[0] for timer in earlier), pool.clock.now + 1]).tolist()
+    own = list(map(own.__getitem__, order[:over].tolist()))
+    for timer, place in zip(earlier, places, strict=True):
+        ended += own[done:place]
+        pool.tickets.move(timer[3], "end")
+        done = place
+    ended += own[done:]
 
 
 def _publish(

@@ -53,7 +53,7 @@ def form_in_time(job: Job, teams: Teams, solvers: Solvers, times: Timetable, spa
         for seat in range(cursor.members - first):
             slot = teams.members[first + seat].slot
             worker = workers[slot]
-            worker.load += 1
+            worker.load += worker.pace
             worker.work += weight
             worker.last = (job.terms.step + task + 1) * SEATS + seat + 1
             job.pool.peak[0] = max(job.pool.peak[0], worker.load)

@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from datetime import UTC, datetime
 
+from musterd.engine.jobs import idle_step
 from musterd.engine.pool import Pool
+from musterd.engine.records import publish_roster
+from musterd.engine.workers.presence import follow_shifts
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import ClockSet, Tick
 from musterd_schemas.values import millis_time, time_millis
@@ -105,14 +108,14 @@ def _let_policy_fire(pool: Pool, elapsed: int, target: int) -> None:
     clock.now += elapsed
     clock.owed += pool.workers.payroll * elapsed
     if policy.elapse(elapsed / period):
-        pool.idle_step()
+        idle_step(pool)
         if pool.draft.fired:
-            pool.publish_roster()
+            publish_roster(pool)
 
 
 def pay_what_is_owed(pool: Pool) -> None:
     if pool.salary_period and pool.clock.owed >= pool.salary_period:
-        pool.publish_roster()
+        publish_roster(pool)
 
 
 def _restamp(pool: Pool, change: Callable[[int], int]) -> None:
@@ -120,7 +123,14 @@ def _restamp(pool: Pool, change: Callable[[int], int]) -> None:
     for ticket in tickets.live.values():
         tickets.touch(ticket)
         ticket.restamp(change)
-    tickets.timers.reset(tickets.live.values())
+    if tickets.ageing:
+        tickets.reorder()
+    for attendance in pool.workers.attendance.values():
+        attendance.gaps = tuple(map(change, attendance.gaps))
+        attendance.wrap_ups = tuple((change(since), weight) for since, weight in attendance.wrap_ups)
+    for slot in pool.workers.with_shifts():
+        follow_shifts(pool, slot)
+    pool.reset_timers()
 
 
 def _fade(pool: Pool, half_life: int) -> None:

@@ -1,16 +1,15 @@
 """A task that still waits at its `deadline` expires."""
 
 from musterd.engine.pool import Pool
-from musterd.engine.tasks.assignments import give_up
+from musterd.engine.tasks.endings import give_up
 from musterd_schemas.outputs import Reason
-from musterd_schemas.values import time_millis
 from musterd_state.states import QUEUED
 from musterd_state.ticket import Ticket
 from musterd_state.timers import TimerKind
 
 
 def _due(pool: Pool, ticket: Ticket) -> int | None:
-    return time_millis(ticket.task.deadline) if ticket.task.deadline and pool.clock.known else None
+    return ticket.deadline if ticket.task.deadline and pool.clock.known else None
 
 
 def _expire(pool: Pool, ticket: Ticket) -> None:

@@ -1,7 +1,7 @@
 """A task with a `duration` ends by itself."""
 
 from musterd.engine.pool import Pool
-from musterd.engine.tasks.assignments import end
+from musterd.engine.tasks.endings import end
 from musterd_schemas.values import duration_millis
 from musterd_state.states import AT_WORK
 from musterd_state.ticket import Ticket

@@ -14,7 +14,8 @@ def undone_if_refused(pool: Pool) -> Iterator[None]:
     put_workers_back, conclude_tickets = pool.workers.save(), pool.tickets.save()
     policy, advice, notices = pool.policy.saved(), dict(pool.advice), dict(pool.notices)
     ledger, clock, steps = copy.deepcopy(pool.ledger), copy.copy(pool.clock), pool.steps
-    records = len(pool.outbox)
+    records, conclude_affinities = len(pool.outbox), pool.affinities.save()
+    put_diary_back = pool.desk.diary.save() if pool.desk else lambda: None
     try:
         yield
     except BadEvent:
@@ -23,9 +24,14 @@ def undone_if_refused(pool: Pool) -> Iterator[None]:
         pool.ledger, pool.clock, pool.steps = ledger, clock, steps
         pool.advice, pool.notices, pool.is_restaffed = advice, notices, False
         conclude_tickets(True)
+        conclude_affinities(True)
         put_workers_back()
+        put_diary_back()
         del pool.outbox[records:]
         if was_started:
-            pool.tickets.timers.reset(pool.tickets.live.values())
+            pool.reset_timers()
+        for attendance in pool.workers.attendance.values():
+            pool.tickets.timers.set(attendance)
         raise
     conclude_tickets(False)
+    conclude_affinities(False)

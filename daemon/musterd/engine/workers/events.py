@@ -4,13 +4,16 @@ from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import await_skills, reappraise, take_turn
+from musterd.engine.records import publish_roster
 from musterd.engine.tasks.assignments import withdraw
+from musterd.engine.tasks.seeking import seek
+from musterd.engine.workers.presence import begin_absence, end_absence, follow_shifts, is_staff
 from musterd.engine.workers.roster import employ, employ_the_unpaid, let_go, level, set_pinned, slot_of
 from musterd_schemas import limits
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Worker, WorkerAway, WorkerBack, WorkerLeft
 from musterd_schemas.settings import PoolSettings
-from musterd_schemas.values import MILLION, millionths, skill_key
+from musterd_schemas.values import MILLION, millionths, skill_key, time_millis
 from musterd_state.presence import is_outdated, note
 from musterd_state.workers import FREELANCE, SALARIED, UNPAID, Profile
 
@@ -45,6 +48,7 @@ def join(pool: Pool, event: Worker) -> None:
         slot = workers.put(event.id, profile)
         pool.follow_workers()
         pool.policy.start_afresh(slot)
+        follow_shifts(pool, slot)
         if was_everyone and not pool.everyone:
             employ_the_unpaid(pool)
         await_skills(pool, profile.skills)
@@ -53,13 +57,13 @@ def join(pool: Pool, event: Worker) -> None:
         note(presence.said, event.id, time)
         level(pool, slot, among_staff=False)
     else:
-        is_staff = _is_staff(pool, slot)
+        among_staff = is_staff(pool, slot)
         has_changed = (before.skills, before.levels) != (profile.skills, profile.levels)
         if has_changed:
             reappraise(pool, event.id)
-        has_changed |= not is_staff and before.outsourcing_fee != profile.outsourcing_fee
+        has_changed |= not among_staff and before.outsourcing_fee != profile.outsourcing_fee
         if has_changed or before.capacity == 0 != profile.capacity:
-            level(pool, slot, is_staff, may_lower=has_changed)
+            level(pool, slot, among_staff, may_lower=has_changed)
     if event.pinned is not None:
         set_pinned(pool, slot, event.pinned)
     # Only on joining, or on other terms: sending a roster again must not undo the policy's fires for free.
@@ -74,7 +78,7 @@ def _begin_contract(pool: Pool, slot: int, event: Worker, was_unpaid: bool) -> N
         set_pinned(pool, slot, True)
     if belongs and not is_on_staff:
         employ(pool, slot, "existing_employee", fee=0)
-        pool.publish_roster()
+        publish_roster(pool)
     elif was_unpaid and is_on_staff and profile.contract == FREELANCE and not belongs:
         let_go(pool, slot, "freelance")
 
@@ -84,7 +88,7 @@ def leave(pool: Pool, event: WorkerLeft) -> None:
     if is_outdated(pool.presence.there, event.id, pool.event_time):
         return
     pool.presence.note_leaver(event.id, pool.event_time)
-    workers.set_away(slot, True)
+    workers.set_absent(slot, True)
     workers.set_leaving(slot, False)
     if in_hand := pool.tickets.in_hand[event.id]:
         # Without skills, they are not somebody whom their tasks could wait for.
@@ -105,23 +109,24 @@ def leave(pool: Pool, event: WorkerLeft) -> None:
 
 
 def go_away(pool: Pool, event: WorkerAway) -> None:
-    if _is_news(pool, event.id):
-        pool.workers.set_away(slot := slot_of(pool, event.id), True)
-        if pool.desk:
-            pool.desk.diary.go_away(slot, pool.tickets.issued, pool.desk_time)
-            pool.desk.trim()
+    if not _is_news(pool, event.id):
+        return
+    slot, until = slot_of(pool, event.id), 0 if event.until is None else max(time_millis(event.until), 1)
+    if 0 < until <= pool.clock.now:
+        end_absence(pool, slot)
+        return
+    begin_absence(pool, slot, until)
+    in_hand = pool.tickets.in_hand[event.id].values() if event.release else ()
+    for ticket in sorted(in_hand, key=lambda ticket: ticket.turn):
+        withdraw(pool, ticket, event.id, "released")
+        seek(pool, ticket)
 
 
 def come_back(pool: Pool, event: WorkerBack) -> None:
     slot = slot_of(pool, event.id)
     note(pool.presence.there, event.id, pool.event_time)
-    if _is_news(pool, event.id) and pool.workers.columns.away[slot]:
-        pool.workers.set_away(slot, False)
-        pool.policy.start_afresh(slot)
-        level(pool, slot, _is_staff(pool, slot))
-        pool.is_restaffed |= bool(pool.workers.rows["applicant"][slot])
-        if pool.desk:
-            pool.desk.diary.come_back(slot, pool.desk_time)
+    if _is_news(pool, event.id):
+        end_absence(pool, slot)
 
 
 def _is_news(pool: Pool, name: str) -> bool:
@@ -130,10 +135,6 @@ def _is_news(pool: Pool, name: str) -> bool:
         return False
     note(pool.presence.said, name, pool.event_time or pool.clock.now)
     return True
-
-
-def _is_staff(pool: Pool, slot: int) -> bool:
-    return bool(pool.workers.columns.on_staff[slot]) and not pool.everyone
 
 
 def _levels(event: Worker) -> dict[str, int]:
@@ -156,6 +157,9 @@ def _profile(event: Worker, settings: PoolSettings) -> Profile:
         capacity=None if event.capacity is None else millionths(event.capacity),
         severance=millionths(event.severance or 0),
         contract=_contract(event),
+        share=event.share or 1.0,
+        shifts=tuple(event.shifts or ()),
+        timezone=event.timezone if event.shifts else None,
     )
 
 

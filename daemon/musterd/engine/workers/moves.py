@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
+from musterd.engine.records import publish_record, publish_roster
 from musterd.engine.workers.roster import move
 from musterd.engine.workers.standing import vacancies
 from musterd_schemas.outputs import Reason
@@ -16,17 +17,19 @@ def make_move(pool: Pool, reason: Reason) -> None:
         withdraw(pool, name, reason.figures)
     elif pool.settings.roster_changes == "advise":
         pool.advice[name] = advice = replace(reason, figures=(reason.figures or {}) | _expected(reason))
-        pool.publish(None, "advice", [], [], [advice])
+        publish_record(pool, None, "advice", [], [], [advice])
     elif reason.action == "hire":
         move(pool, slot, reason, pool.workers.profiles[slot].hiring_fee, by_policy=True)
-        pool.publish_roster()
+        publish_roster(pool)
     else:
         pool.notices[name] = reason
         pool.workers.set_leaving(slot, True)
 
 
 def withdraw(pool: Pool, name: str, figures: dict[str, float] | None = None) -> None:
-    pool.publish(None, "advice", [], [], [Reason("withdraw", pool.advice.pop(name).action, name, figures)])
+    publish_record(
+        pool, None, "advice", [], [], [Reason("withdraw", pool.advice.pop(name).action, name, figures)]
+    )
 
 
 def recheck_advice(pool: Pool) -> None:

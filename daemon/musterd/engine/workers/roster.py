@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
+from musterd.engine.records import draft_move, publish_roster
 from musterd.engine.workers.standing import moment_of
 from musterd.teams.levelling import level_with_peers
 from musterd_schemas.errors import BadEvent
@@ -42,7 +43,7 @@ def hire(pool: Pool, event: Hire) -> None:
         _give_notice(pool, slot, False)
     else:
         employ(pool, slot, "operator", pool.workers.profiles[slot].hiring_fee)
-        pool.publish_roster()
+        publish_roster(pool)
 
 
 def fire(pool: Pool, event: Fire) -> None:
@@ -88,7 +89,7 @@ def employ_the_unpaid(pool: Pool) -> None:
         employ(pool, slot, "existing_employee", fee=0)
     workers.rows["load"][slots] = loads  # They are no newcomers.
     if slots:
-        pool.publish_roster()
+        publish_roster(pool)
 
 
 def let_go(pool: Pool, slot: int, code: str, fee: int = 0) -> None:
@@ -96,7 +97,7 @@ def let_go(pool: Pool, slot: int, code: str, fee: int = 0) -> None:
     name, salary = pool.workers.ids.names[slot], pool.workers.profiles[slot].salary
     pool.notices.pop(name, None)
     move(pool, slot, Reason("fire", code, name, {"salary": salary / MILLION}), fee, by_policy=False)
-    pool.publish_roster()
+    publish_roster(pool)
 
 
 def dismiss_leavers(pool: Pool) -> None:
@@ -107,7 +108,7 @@ def dismiss_leavers(pool: Pool) -> None:
             continue
         if notice := pool.notices.pop(workers.ids.names[slot], None):
             move(pool, slot, replace(notice), workers.profiles[slot].severance, by_policy=True)
-            pool.publish_roster()
+            publish_roster(pool)
         else:
             let_go(pool, slot, "operator", workers.profiles[slot].severance)
 
@@ -122,7 +123,7 @@ def move(pool: Pool, slot: int, reason: Reason, fee: int, by_policy: bool) -> No
         level(pool, slot, among_staff=not pool.everyone)
     pool.workers.set_staff(slot, reason.action == "hire")
     pool.policy.start_afresh(slot)
-    pool.draft_move(slot, reason, fee)
+    draft_move(pool, slot, reason, fee)
     pool.is_restaffed = True
 
 

@@ -17,6 +17,7 @@ from musterd_schemas.outputs import Reason
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION
 from musterd_state.arrays import grown, require
+from musterd_state.availability import slots_of
 from musterd_state.workers import Workers
 
 SHORTEST, PER_MEMBER, LONGEST = 8_192, 640, 65_536
@@ -90,7 +91,7 @@ class Desk(AlwaysOutsource):
         """With an empty diary, as at the start and when the clock first has a time."""
         self.diary, self.countdown, self.never = Diary(), 1, replace(self.never, time=now)
         self._trials_due[:] = 0
-        for slot in np.flatnonzero(self._workers.rows["away"]).tolist():
+        for slot in slots_of(self._workers.absent):
             self.diary.go_away(slot, number, now)
 
     def shift(self, step: int) -> None:
@@ -104,7 +105,7 @@ class Desk(AlwaysOutsource):
             self.diary.trim(kept)
 
     def saved(self) -> Self:
-        """Time leaves the diary alone."""
+        """The diary has a `save` of its own."""
         return copy.deepcopy(self, {id(self._workers): self._workers, id(self.diary): self.diary})
 
     def dump(self) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import msgspec
@@ -114,6 +114,17 @@ class Diary:
     def come_back(self, slot: int, now: int) -> None:
         if (start := self._absences.pop(slot, None)) is not None:
             self.cells[start + LENGTH] = now - self.cells[start + TIME]
+
+    def save(self) -> Callable[[], None]:
+        """Returns what puts back the present absences. To end one is all that a timer does to a diary."""
+        absences = dict(self._absences)
+
+        def put_back() -> None:
+            self._absences = absences
+            for start in absences.values():
+                self.cells[start + LENGTH] = UNKNOWN
+
+        return put_back
 
     def forget(self, slot: int) -> None:
         """The worker has left, and the slot may go to somebody else."""

@@ -1,0 +1,40 @@
+"""With `outsource_after`, a task waits for the staff who have its skills before it pays a freelancer."""
+
+from msgspec.structs import replace
+
+from musterd.engine.matching.shortage import Shortage
+from musterd.engine.pool import Pool
+from musterd_schemas.outputs import Reason
+from musterd_state.ticket import Ticket
+
+
+class PatientAttempt:
+    """It never starts."""
+
+    __slots__ = ("shortage",)
+
+    def __init__(self, shortage: Shortage) -> None:
+        self.shortage = shortage
+
+    def start(self, pool: Pool, ticket: Ticket) -> None:
+        raise AssertionError("a task that waits for staff was started")
+
+
+def patient_until(pool: Pool, ticket: Ticket) -> int:
+    until, deadline = ticket.sought + pool.patience(ticket.task), ticket.deadline
+    return until if deadline is None or not pool.clock.known else min(until, deadline)
+
+
+def awaiting_staff(pool: Pool, ticket: Ticket, shortage: Shortage | None) -> PatientAttempt | None:
+    """None if the staff that it waits for are free, if there are none, or if it has waited long enough."""
+    if pool.everyone or (left := patient_until(pool, ticket) - pool.clock.now) <= 0:
+        return None
+    sets = pool.workers.sets
+    for want in pool.tickets.queue.line_for(ticket).need.staff:
+        staff = sets.wanted[want] & sets.staff() & sets.able[ticket.weight]
+        if staff.bit_count() >= want.people > (staff & sets.free[ticket.weight]).bit_count():
+            reason = Reason("unstaffed", "awaiting_staff", None, {"seconds": left / 1000})
+            return PatientAttempt(
+                replace(shortage or Shortage(1, [], [], True), for_staff=reason, _reasons=None)
+            )
+    return None

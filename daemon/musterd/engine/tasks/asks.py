@@ -1,0 +1,68 @@
+"""The task that an update or a step makes of another."""
+
+from typing import Any, TypeVar
+
+from msgspec import UNSET
+from msgspec.structs import asdict, replace
+
+from musterd_schemas.events import Step, Task, TaskReopened, TaskUpdated
+from musterd_schemas.values import skill_key
+
+Value = TypeVar("Value")
+
+_WHO_FITS = (
+    "skills",
+    "levels",
+    "headcount",
+    "optional",
+    "include",
+    "exclude",
+    "max_team_size",
+    "min_coverage",
+)
+
+
+def changes_in(event: TaskUpdated | TaskReopened) -> dict[str, Any]:
+    fields = asdict(event).items()
+    return {
+        name: value for name, value in fields if value is not UNSET and name not in ("id", "pool", "time")
+    }
+
+
+def after_update(task: Task, changes: dict[str, Any]) -> Task:
+    """New skills replace all that was asked, so what was said of the old ones goes with them."""
+    if "skills" in changes and _keys(changes["skills"]) != _keys(task.skills):
+        task = replace(_with_skills(task, changes["skills"]), steps=None)
+    return replace(task, **changes)
+
+
+def after_step(task: Task, step: Step) -> Task:
+    skills = [*dict.fromkeys([*task.skills, *(task.levels or ())])] if step.skills is None else step.skills
+    if step.skills is not None:
+        task = _with_skills(task, [*skills, *(step.levels or ())])
+    return replace(task, skills=skills, levels=step.levels)
+
+
+def asks_otherwise(old: Task, new: Task) -> bool:
+    """Whether other people might fit."""
+    return old.weight != new.weight or any(getattr(old, name) != getattr(new, name) for name in _WHO_FITS)
+
+
+def _with_skills(task: Task, skills: list[str]) -> Task:
+    keys = _keys(skills)
+    dropped = _keys(task.skills) - keys
+    optional = [skill for skill in task.optional or () if skill_key(skill) not in dropped]
+    return replace(
+        task,
+        levels=_only(task.levels, keys),
+        headcount=_only(task.headcount, keys),
+        optional=optional or None,
+    )
+
+
+def _only(by_skill: dict[str, Value] | None, keys: set[str]) -> dict[str, Value] | None:
+    return {skill: value for skill, value in (by_skill or {}).items() if skill_key(skill) in keys} or None
+
+
+def _keys(skills: list[str]) -> set[str]:
+    return set(map(skill_key, skills))

@@ -1,0 +1,62 @@
+"""A task's fields change. It keeps its age."""
+
+from typing import Any
+
+from msgspec.structs import replace
+
+from musterd.engine.pool import Pool
+from musterd.engine.tasks.asks import after_update, asks_otherwise, changes_in
+from musterd.engine.tasks.assignments import start_search
+from musterd.engine.tasks.checks import check_task
+from musterd.engine.tasks.judging import check_order, note_order, ticket_of
+from musterd.engine.tasks.seeking import seek
+from musterd.engine.tasks.transfers import transfer
+from musterd_schemas.events import Task, TaskUpdated
+from musterd_schemas.outputs import Reason
+from musterd_state.states import PAUSED, QUEUED
+from musterd_state.ticket import Ticket
+
+_STEPPED = ("skills", "levels", "headcount", "optional")
+
+
+def update(pool: Pool, event: TaskUpdated) -> None:
+    ticket, new = judge(pool, event)
+    note_order(pool, ticket, "updated")
+    if new == (old := ticket.sent or ticket.task):
+        return
+    is_new_ask = any(getattr(old, name) != getattr(new, name) for name in (*_STEPPED, "steps"))
+    if is_new_ask or not ticket.sent:
+        ticket.sent, ticket.step, task = None, 0, new
+    else:
+        ticket.sent, task = new, replace(new, **{name: getattr(ticket.task, name) for name in _STEPPED})
+    if new.prefer != old.prefer:
+        ticket.former = ()
+    # A wait for staff that is called for only now counts from the start of the search.
+    if new.outsource_after != old.outsource_after:
+        ticket.is_patient = pool.patience(new) > 0
+    is_transfer, was_queued = asks_otherwise(ticket.task, task), ticket.state in QUEUED
+    if is_transfer:
+        transfer(pool, ticket, task)
+    ticket.has_met_deadline &= new.deadline == old.deadline
+    pool.tickets.amend(ticket, task)
+    if new.duration != old.duration:
+        pool.doubt()
+    if is_transfer and ticket.state != PAUSED:
+        if is_new_ask or not was_queued:
+            start_search(pool, ticket)
+        pool.draft.reasons.insert(0, Reason("revise", "updated"))
+        seek(pool, ticket)
+
+
+def judge(pool: Pool, event: TaskUpdated) -> tuple[Ticket, Task]:
+    ticket = ticket_of(pool, event.id, "updated")
+    check_order(pool, ticket, "updated")
+    return ticket, checked_update(pool, ticket.sent or ticket.task, changes_in(event))
+
+
+def checked_update(pool: Pool, task: Task, changes: dict[str, Any]) -> Task:
+    """Those who were included before may have left since, or be excluded now. That is no fault."""
+    new = after_update(task, changes)
+    check_task(pool, new if "include" in changes else replace(new, include=None))
+    include = [name for name in new.include or () if name not in (new.exclude or ())]
+    return replace(new, include=include) if len(include) < len(new.include or ()) else new
