@@ -6,7 +6,7 @@ import pytest
 
 import musterd
 from musterd_schemas.errors import UsageError
-from musterd_schemas.events import Task
+from musterd_schemas.events import Step, Task
 
 WORKER = {"type": "worker", "id": "w1", "skills": ["python"], "outsourcing_fee": 40}
 
@@ -53,3 +53,22 @@ def test_importing_the_package_loads_no_numpy():
     subprocess.run(
         [sys.executable, "-c", "import musterd, sys; assert 'numpy' not in sys.modules"], check=True
     )
+
+
+def test_a_ref_is_shared_with_neither_the_caller_nor_another_record():
+    engine, ref = musterd.Engine(keep_open=True), {"tags": ["vip"]}
+    (first,) = engine.apply([WORKER, Task(id="t", skills=["python"], ref=ref)])
+    ref["tags"].append("given")
+    first.ref["tags"].append("returned")
+    assert engine.apply([{"type": "task_cancelled", "id": "t"}])[0].ref == {"tags": ["vip"]}
+
+
+def test_a_later_field_that_does_not_fit_is_left_out_and_logged_once(caplog):
+    events = [
+        Task(id="1", skills=["python"], ref=b"binary"),
+        Task(id="2", skills=["python"], ref=object()),
+        {"id": "3", "skills": ["python"], "steps": [Step(after=-1)]},
+    ]
+    records = musterd.Engine(staffing="always-outsource").apply([WORKER, *events])
+    assert [(record.status, record.ref) for record in records] == [("assigned", None)] * 3
+    assert [message.split("`")[1] for message in caplog.messages] == ["ref", "steps"]

@@ -1,6 +1,7 @@
 """The engine as a library."""
 
 import copy
+import logging
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ from musterd import engine
 from musterd_schemas.codec import Decoder
 from musterd_schemas.config import changed
 from musterd_schemas.errors import BadEvent, UsageError
-from musterd_schemas.events import Event
+from musterd_schemas.events import Event, Step
 from musterd_schemas.outputs import Assignment, Refusal, Totals
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import DEFAULT_POOL
@@ -25,10 +26,11 @@ class Engine:
             self._engine = engine.Engine(changed(PoolSettings(), settings))
         except BadEvent as error:
             raise UsageError(error.reason.removeprefix("configure: ")) from None
+        self._misfits: set[str] = set()
 
     def apply(self, events: Iterable[Event | Mapping[str, Any] | bytes]) -> list[Assignment | Refusal]:
         """The outputs in order. An event is a struct, a mapping, JSON or MessagePack."""
-        decoder = Decoder()
+        decoder = Decoder(self._warn)
         outputs: list[Assignment | Refusal] = []
         sound: list[Event] = []
         count = 0
@@ -72,10 +74,26 @@ class Engine:
                     output.hired[:],
                     output.fired[:],
                 )
+                if output.ref is not None:
+                    output.ref = copy.deepcopy(output.ref)
         return outputs
+
+    def _warn(self, field: str, cause: str) -> None:
+        if field not in self._misfits:
+            self._misfits.add(field)
+            logging.getLogger("musterd").warning(cause)
 
 
 def _plain(event: Event | Mapping[str, Any]) -> object:
     if isinstance(event, Mapping):
-        return dict(event)
-    return msgspec.to_builtins(event) if isinstance(event, msgspec.Struct) else event
+        data = dict(event)
+        if isinstance(steps := data.get("steps"), list | tuple):
+            # The decoder would take a struct as it is, unchecked and shared.
+            data["steps"] = [msgspec.to_builtins(step) if isinstance(step, Step) else step for step in steps]
+        return data
+    if not isinstance(event, msgspec.Struct):
+        return event
+    if (ref := getattr(event, "ref", msgspec.UNSET)) is None or ref is msgspec.UNSET:
+        return msgspec.to_builtins(event)
+    # `to_builtins` would turn binary data or a time into text, and another `ref` would come back.
+    return msgspec.to_builtins(msgspec.structs.replace(event, ref=None)) | {"ref": ref}

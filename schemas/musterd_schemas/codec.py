@@ -144,7 +144,7 @@ def decode_strictly(data: bytes) -> Event | None:
         # Most tasks have nothing else to check, and are spared the call.
         if task.steps or not (task.ref is task.accept_within is task.outsource_after is None):
             return checked(task)
-        if type(task.duration) is str:
+        if task.duration is not None and type(task.duration) is str:
             duration_millis(task.duration)
         return task
     except _UNFIT:
