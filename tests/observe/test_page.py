@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from musterd.observe.monitor import Monitor
 from musterd.observe.server import serve
 from musterd.synthetic import marketplace
-from musterd_schemas.events import Configure, Task, Worker
+from musterd_schemas.events import Configure, Task, TaskPaused, Worker
 from musterd_schemas.rejected import Rejected
 from tests.made_up_desks import with_agency
 from tests.observe.browser import chromium
@@ -100,6 +100,15 @@ def test_the_page_shows_cost_saving_roster_and_reasons(page, daemon):
     expect(page.locator("#moves")).to_contain_text(f"{reason.worker} {re.sub('[_-]', ' ', reason.code)}")
     expect(page.locator("#cost polyline")).to_have_count(1 + len(totals.shadows))
     assert page.locator("#loads rect").count() > 1
+
+
+def test_offers_pauses_and_favourites_are_shown(page, daemon):
+    task = Task(id="t", skills=["tax"], prefer=["ann"], accept_within="5m")
+    daemon.commit([Worker(id="ann", skills=["tax"]), task, TaskPaused(id="t")])
+    show(page, daemon)
+    expect(page.locator("#decisions .pill")).to_have_text(["paused", "offered"])
+    expect(page.locator("#decisions")).to_contain_text("chose ann prefer")
+    expect(page.locator("#decisions")).to_contain_text("offer to ann pending (seconds 300)")
 
 
 def test_markup_in_names_stays_text_and_long_names_fit_a_phone(page, daemon):

@@ -32,13 +32,17 @@ def warm(*engines: Engine) -> None:
     gc.set_threshold(100_000, 10, 100)
 
 
-def summary(pools: Sequence[Totals], rejected: int, seconds: float) -> None:
+def summary(pools: Sequence[Totals], rejected: int, seconds: float, has_revisions: bool) -> None:
     tasks = sum(sum(pool.tasks.values()) for pool in pools)
     _say(f"{_counted(tasks, 'decision')} in {seconds:.2f} s; {_counted(rejected, 'record')} rejected")
     for pool in sorted(pools, key=lambda pool: -pool.total_cost)[:_POOLS_SHOWN]:
         cost = pool.cost
         _say(f"pool {pool.pool}: staffing {pool.staffing}, team rule {pool.team}")
-        _say(f"  tasks  {', '.join(f'{n:,} {status}' for status, n in pool.tasks.items() if n) or 'none'}")
+        counts = ", ".join(f"{n:,} {status}" for status, n in pool.tasks.items() if n)
+        again = " (a task counts again at each revision)" if has_revisions and counts else ""
+        _say(f"  tasks  {counts or 'none'}{again}")
+        if pool.open or pool.waiting:
+            _say(f"  left   {pool.open:,} open and {pool.waiting:,} waiting")
         _say(
             f"  cost   {pool.total_cost:,.2f} = hiring {cost.hiring:,.2f} + salary {cost.salary:,.2f}"
             f" + outsourcing {cost.outsourcing:,.2f}"

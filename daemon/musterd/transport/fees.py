@@ -1,9 +1,9 @@
-"""Says once that fees were left out or ignored, and what stands in for them."""
+"""Says once that fees or times were left out, and what stands in for them."""
 
 from collections.abc import Callable, Sequence
 
 from musterd_schemas.complaints import quoted
-from musterd_schemas.events import Configure, Event, Worker
+from musterd_schemas.events import Configure, Event, Task, Worker
 from musterd_schemas.settings import PoolSettings
 
 
@@ -13,7 +13,7 @@ class FeeWatch:
     def __init__(self, say: Callable[[str], object]) -> None:
         self._say = say
         self._said: set[str] = set()
-        self._has_fees = self._is_timed = False
+        self._has_fees = self._is_timed = self._has_shifts = self._has_times = False
 
     def say_once(self, topic: str, words: str) -> None:
         if topic not in self._said:
@@ -26,9 +26,17 @@ class FeeWatch:
             self._is_timed |= any(
                 type(each) is Configure and "salary_period" in each.settings for each in events
             )
-        if Worker not in kinds:
-            return
-        workers = [event for event in events if isinstance(event, Worker)]
+        workers = [event for event in events if isinstance(event, Worker)] if Worker in kinds else []
+        self._has_shifts = self._has_shifts or any(worker.shifts for worker in workers)
+        if self._has_shifts and not self._has_times:
+            self._has_times = any(event.time for event in events)
+            if Task in kinds and not self._has_times:
+                words = "until a pool has seen a `time`, everybody counts as on shift"
+                self.say_once("timeless", f"workers have shifts, but the tasks have no times: {words}")
+        if workers:
+            self._see_fees(workers, settings)
+
+    def _see_fees(self, workers: Sequence[Worker], settings: PoolSettings) -> None:
         paid = [worker for worker in workers if worker.outsourcing_fee is not None]
         self._has_fees = self._has_fees or any(worker.outsourcing_fee for worker in paid)
         derived = []

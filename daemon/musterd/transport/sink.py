@@ -2,9 +2,11 @@
 
 import gzip
 import io
+import itertools
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -35,18 +37,13 @@ def assignments_to(path: Path | None) -> Iterator[Publish]:
             )
             if name.endswith(".gz"):
                 file = cleanup.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))
-            as_table = name.removesuffix(".gz").endswith(".csv")
-            if as_table:
-                # Without the byte-order mark, Excel takes the text for the local code page.
-                file.write("\ufeff".encode() + _csv(_COLUMNS.split(), []))
 
             def publish(assignments: Sequence[Assignment]) -> None:
-                file.write(
-                    _csv([], list(map(_row, assignments))) if as_table else codec.encode_lines(assignments)
-                )
+                file.write(codec.encode_lines(assignments))
                 file.flush()
 
-            yield publish
+            as_table = name.removesuffix(".gz").endswith(".csv")
+            yield cleanup.enter_context(_table(file.write)) if as_table else publish
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -72,6 +69,41 @@ def _replacing(path: Path) -> Iterator[io.BufferedWriter]:
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+@contextmanager
+def _table(write: Callable[[bytes], object]) -> Iterator[Publish]:
+    """The rows wait in temporary files, since only the last one settles whether there is a column `ref`."""
+    with tempfile.TemporaryFile() as before_refs, tempfile.TemporaryFile() as with_refs:
+
+        def publish(assignments: Sequence[Assignment]) -> None:
+            if with_refs.tell() or any(record.ref is not None for record in assignments):
+                with_refs.write(_csv([], [[*_row(record), _ref(record.ref)] for record in assignments]))
+            else:
+                before_refs.write(_csv([], list(map(_row, assignments))))
+
+        try:
+            yield publish
+        finally:
+            has_refs = with_refs.tell() > 0
+            # Without the byte-order mark, Excel takes the text for the local code page.
+            write("\ufeff".encode() + _csv(_COLUMNS.split() + ["ref"] * has_refs, []))
+            before_refs.seek(0)
+            with_refs.seek(0)
+            for line in itertools.chain(_widened(before_refs) if has_refs else before_refs, with_refs):
+                write(line)
+
+
+def _widened(lines: Iterable[bytes]) -> Iterator[bytes]:
+    """Adds an empty cell to each row. A line end between quotes ends no row."""
+    quotes = 0
+    for line in lines:
+        quotes += line.count(b'"')
+        yield line if quotes % 2 else line[:-1] + b",\n"
+
+
+def _ref(ref: object) -> object:
+    return codec.encode(ref).decode() if isinstance(ref, dict | list) else ref
 
 
 def _csv(header: list[str], rows: list[list[Any]]) -> bytes:

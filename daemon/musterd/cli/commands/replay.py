@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +10,7 @@ from musterd_schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from musterd.files import Reading
+    from musterd_schemas.outputs import Assignment
 
 
 @options.reads_files
@@ -45,9 +48,16 @@ def command(
     if out and out.is_file() and any(path.is_file() and out.samefile(path) for path, _ in source.inputs):
         raise UsageError(f"--out {out} is also an input, and would be lost: name another file")
     flags = {"staffing": staffing, "team": team, "seed": seed}
-    with assignments_to(out) as publish:
+    has_revisions = False
+    with assignments_to(out) as write:
+
+        def publish(records: "Sequence[Assignment]") -> None:
+            nonlocal has_revisions
+            has_revisions = has_revisions or any(map(attrgetter("revision"), records))
+            write(records)
+
         replay = Replay(publish, printing.rejection, printing.note)
         seconds = source.play(replay, replaying.Given(config, flags, set_))
-    printing.summary(replay.totals, replay.rejected, seconds)
+    printing.summary(replay.totals, replay.rejected, seconds, has_revisions)
     if replay.rejected:
         raise typer.Exit(3)

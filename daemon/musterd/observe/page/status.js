@@ -5,7 +5,7 @@ import { html, legend, lines, money, note, number, short, stackedBars, table } f
 const NEVER_HIRING = "always-outsource";
 const TONES = {
   ready: "good", live: "good", assigned: "good",
-  partial: "warn", waiting: "warn", restoring: "warn",
+  partial: "warn", waiting: "warn", offered: "warn", restoring: "warn",
   stalled: "bad", unreachable: "bad", unassignable: "bad", refused: "bad", expired: "bad",
 };
 const byId = (id) => document.getElementById(id);
@@ -101,14 +101,15 @@ function loadChart({ loads }, totals) {
   return [stackedBars(layers, loads.width, options), key];
 }
 
-const DEEDS = { hire: "hired", fire: "fired", revise: "revised" };
+const DEEDS = { hire: "hired", fire: "fired", revise: "revised", offer: "offer to", choose: "chose" };
+const DEED_TONES = { hire: "good", offer: "", choose: "" };
 const ADVICE = { hire: "advice: hire", fire: "advice: fire", withdraw: "advice withdrawn:" };
 
 function reason({ action, code, worker, figures = {} }, status) {
   const amounts = Object.entries(figures).map(([name, value]) => `${words(name)} ${number(value)}`);
   const what = (status === "advice" ? ADVICE : DEEDS)[action] ?? action;
   const why = amounts.length ? `${words(code)} (${list(amounts)})` : words(code);
-  return html("div", "", html("b", action === "hire" ? "good" : "warn", what, worker && ` ${worker}`), " ", html("span", "muted", why));
+  return html("div", "", html("b", DEED_TONES[action] ?? "warn", what, worker && ` ${worker}`), " ", html("span", "muted", why));
 }
 
 function explanation({ status, reasons, reason_count, hired, fired }) {
