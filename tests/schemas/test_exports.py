@@ -22,6 +22,7 @@ from musterd_schemas.outputs import Assignment, Status, Totals
 from musterd_schemas.rejected import Rejected
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.social import LINKS_PER_POOL, SocialWishes
+from musterd_state.tickets import RECALLED
 from tests.schemas import exports
 from tests.schemas.exports import ROOT, documented
 from tests.tools import require
@@ -77,7 +78,7 @@ def test_every_event_status_and_limit_is_in_the_manual():
     assert [int(figure.replace(",", "")) for figure in figures] == [
         *(limits.NESTING, limits.NAME_CHARACTERS, limits.SKILLS_PER_TASK, limits.SKILLS_PER_WORKER),
         *(limits.WORKERS_PER_POOL, LINKS_PER_POOL, PROJECTS_PER_BATCH, limits.POOLS_PER_PARTITION),
-        *(limits.AMOUNT, limits.DUPLICATE_WINDOW, limits.ENDED_TASKS, limits.AFFINITIES),
+        *(limits.AMOUNT, limits.DUPLICATE_WINDOW, limits.ENDED_TASKS, RECALLED, limits.AFFINITIES),
         *(limits.REF_BYTES, limits.STEPS, limits.SHIFTS),
     ]
 
