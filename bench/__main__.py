@@ -17,6 +17,7 @@ USUAL = [
     "one_queue",
     "backlog",
     "desks",
+    "working_day",
     "growth",
     "transcription",
     "scale",

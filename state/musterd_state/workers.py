@@ -147,6 +147,7 @@ class Workers:
         """Whether a salary accrues only during its worker's shifts."""
         self._limits: dict[int, float] = {}
         """By slot: the room without open work."""
+        self._journal: dict[int, Attendance] | None = None
         self._index: Index | None = None
         self._skills_of = Ragged()
         self._prices: Prices | None = None
@@ -236,7 +237,11 @@ class Workers:
         self._follow_presence(slot)
 
     def attendance_of(self, slot: int) -> Attendance:
-        return self.attendance.get(slot) or self.attendance.setdefault(slot, Attendance(slot))
+        """To change it. So `save` need not copy them all."""
+        attendance = self.attendance.get(slot) or self.attendance.setdefault(slot, Attendance(slot))
+        if self._journal is not None and slot not in self._journal:
+            self._journal[slot] = copy.copy(attendance)
+        return attendance
 
     def set_leaving(self, slot: int, leaving: bool) -> None:
         self.rows["leaving"][slot] = leaving
@@ -280,23 +285,30 @@ class Workers:
         if not self.load_is_open:
             columns.load[slot] = max(columns.load[slot] - weight / MILLION * columns.pace[slot], 0.0)
 
-    def save(self) -> Callable[[], None]:
-        """Returns what puts back loads, open work, roster and presence, if no profile changes meanwhile."""
-        rows, peak, leaving = self.rows.copy(), self.peak.copy(), self.leaving.copy()
-        figures = self.payroll, self.staff, self.absent, self.off_shift
-        limits, attendance = self._limits.copy(), list(map(copy.copy, self.attendance.values()))
+    def save(self) -> Callable[[bool], list[Attendance]]:
+        """Returns what, if told so, puts back loads, open work, roster and presence. No profile may change.
 
-        def put_back() -> None:
-            self.rows[:], self.peak[:], self.leaving = rows, peak, leaving
-            self.payroll, self.staff, self.absent, self.off_shift = figures
-            self._limits, self._prices, before = limits, None, {each.number: each for each in attendance}
-            for slot, each in self.attendance.items():
-                each.take_over(before.get(slot) or Attendance(slot))
+        That must be called, and returns the attendances that it has put back.
+        """
+        rows, peak, leaving = self.rows.view(np.uint8).copy(), self.peak.copy(), self.leaving.copy()
+        figures = self.payroll, self.staff, self.absent, self.off_shift, self._limits.copy()
+        journal = self._journal = {}
+
+        def conclude(undo: bool) -> list[Attendance]:
+            self._journal = None
+            if not undo:
+                return []
+            self.rows.view(np.uint8)[:] = rows
+            self.peak[:], self.leaving, self._prices = peak, leaving, None
+            self.payroll, self.staff, self.absent, self.off_shift, self._limits = figures
+            for slot, before in journal.items():
+                self.attendance[slot].take_over(before)
             self.sets.free.clear()
             self.sets.staff_changed()
             self.sets.presence_changed()
+            return [self.attendance[slot] for slot in journal]
 
-        return put_back
+        return conclude
 
     def dump(self) -> dict[str, Any]:
         if self._packed is None:

@@ -85,7 +85,7 @@ def _ring_heap(pool: Pool, until: int) -> None:
                 kind.ring(pool, subject)
                 settle(pool)
                 continue
-            kind.ring(pool, subject)
+            kind.ring(pool, pool.workers.attendance_of(subject.number))
             is_unsettled = True
         # All who come free at one time do so before the queue is served, so that it is spread over them.
         if is_unsettled and not (heap and heap[0][0] <= pool.clock.now and heap[0][1] < _OF_WORKERS):

@@ -125,7 +125,7 @@ def _restamp(pool: Pool, change: Callable[[int], int]) -> None:
         ticket.restamp(change)
     if tickets.ageing:
         tickets.reorder()
-    for attendance in pool.workers.attendance.values():
+    for attendance in map(pool.workers.attendance_of, pool.workers.attendance):
         attendance.gaps = tuple(map(change, attendance.gaps))
         attendance.wrap_ups = tuple((change(since), weight) for since, weight in attendance.wrap_ups)
     for slot in pool.workers.with_shifts():

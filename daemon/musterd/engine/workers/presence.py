@@ -21,7 +21,7 @@ def end_absence(pool: Pool, slot: int) -> None:
     if not workers.absent >> slot & 1:
         return
     if slot in workers.attendance:
-        workers.attendance[slot].back_at = 0
+        workers.attendance_of(slot).back_at = 0
     workers.set_absent(slot, False)
     pool.policy.start_afresh(slot)
     _welcome(pool, slot)
