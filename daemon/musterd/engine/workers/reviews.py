@@ -14,6 +14,7 @@ from musterd.teams.demands import demands_of
 from musterd.teams.levels import PROFILES
 from musterd_schemas.events import Task
 from musterd_schemas.values import MILLION, duration_millis
+from musterd_state.availability import slots_of
 from musterd_state.states import AT_WORK
 from musterd_state.ticket import Ticket
 
@@ -25,6 +26,15 @@ def note_task(pool: Pool, desk: Desk, ticket: Ticket) -> bool:
         length = duration_millis(task.duration)
     else:
         length = UNKNOWN if pool.opens(task) else 0
+    if (
+        task.prefer
+        or task.affinity
+        or task.steps
+        or task.accept_within
+        or task.outsource_after
+        or ticket.former
+    ):
+        desk.doubt()
     if ticket.is_usual:
         diary.cells.extend(
             (ticket.number, now, length, diary.usual[ticket.weight, task.waiting_cost, *task.skills])
@@ -80,7 +90,8 @@ def review_and_trim(pool: Pool, desk: Desk) -> None:
 def _roster(pool: Pool) -> Roster:
     rows, slot_of = pool.workers.rows, pool.workers.ids.numbers
     staff = rows["on_staff"] & ~rows["leaving"]
-    is_movable = ~(rows["pinned"] | rows["away"]) & (rows["capacity"] > 0)
+    is_movable = ~rows["pinned"] & (rows["capacity"] > 0)
+    is_movable[list(slots_of(pool.workers.absent))] = False
     may_join, may_go = is_movable & ~rows["on_staff"], is_movable & staff
     may_go &= rows["hired_at"] <= pool.hired_by
     for name, advice in pool.advice.items():

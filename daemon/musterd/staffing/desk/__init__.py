@@ -150,7 +150,7 @@ class Desk(AlwaysOutsource):
         """A young desk is reviewed more often. If tasks fail to come, the alarm is for the first one due."""
         span, _, tasks = trial.stretches[-1].item()
         if not moves or trial.work < MOST_WORK:
-            work = trial.work // (1 + len(moves)) + OVERHEAD
+            work = trial.work // (1 + len(moves)) + trial.on_duty.work + OVERHEAD
             young = max(len(self.diary) // YOUTH, (trial.breadth - NARROW) // BROAD)
             self.countdown = min(work // WORK_PER_TASK, young) + 1
         rows, entries = self._workers.rows, trial.model.entries

@@ -20,17 +20,27 @@ PERSON = records(
     own_fee="f8",  # when not on staff
     demand="f8",  # for their skills
     capacity="f8",
+    longest_break="f8",  # between two shifts
+    first_shift="i4",
+    shifts="i4",  # 0 for those who have none, and are always on shift
     lane="i4",  # their first
     lanes="i4",
-    is_sure="?",  # a freelancer who is never full, and never away
+    is_sure="?",  # a freelancer who is never full, away or off shift
     on_staff="?",
     may_join="?",
     was_away="?",
 )
+BREAK = records(start="f8", end="f8", first="i8", stop="i8")
+"""The time before one of a rota's shifts, and where its people are in `with_shifts`."""
 OPTION = records(mask="i8", slot="u4", lane="u4", lanes="i8")
 """A person for a kind of task: the skills they bring, the lane that must be free, and the lanes it takes."""
-KINDS = records(weight="f8", waiting_cost="f8", count="i8", start="i8", guest="i8", stop="i8", skills="i8")
-"""A kind's options are those who may serve, a place for one who is tried out, and those who may join."""
+KINDS = records(
+    weight="f8", waiting_cost="f8", count="i8", start="i8", guest="i8", stop="i8", skills="i8", closed="f8"
+)
+"""A kind's options are those who may serve, a place for one who is tried out, and those who may join.
+
+`closed` is the mean of the longest breaks of those who may serve: a night, or a weekend.
+"""
 
 _MOST_LANES = 256
 
@@ -42,10 +52,18 @@ class Model(NamedTuple):
     kinds: Records
     options: Records
     people: Records  # by slot
-    fee_period: float  # 0 where fees are by the task
-    patience: float
-    """The longest wait. A skill that takes longer goes undone, so that no backlog outlasts its cause."""
-    undone: float  # the price of that, beside the wait
+    shifts: Records  # one rota after another
+    with_shifts: Ints  # the slots, likewise
+    breaks: Records  # of all rotas, in order
+    fee_period: float = 0.0  # 0 where fees are by the task
+    patience: float = 0.0
+    """The longest wait, beside a kind's time `closed`.
+
+    A skill that takes longer goes undone, so that no backlog outlasts its cause.
+    """
+    undone: float = 0.0  # the price of that, beside the wait
+    wrap_up: float = 0.0
+    outsource_after: float = 0.0
 
 
 @hot_kernel
@@ -101,9 +119,9 @@ def read_diary(
 
 
 @hot_kernel
-def size_up(model: Model, tasks: Tasks, pool: Index, demand: Floats) -> tuple[int, int, int, float]:
-    """Fill in the people. Returns the lanes, the most options and looks of a replay, and the top salary."""
-    lightest, options, looks, lanes, top_salary = math.inf, 0, 0, 0, 0.0
+def size_up(model: Model, tasks: Tasks, pool: Index, demand: Floats) -> tuple[int, int, int]:
+    """Fill in the people. Returns the lanes, and the most options and looks of a replay."""
+    lightest, options, looks, lanes = math.inf, 0, 0, 0
     for number in range(len(model.kinds)):
         kind = model.kinds[number]
         if kind.count:
@@ -119,11 +137,11 @@ def size_up(model: Model, tasks: Tasks, pool: Index, demand: Floats) -> tuple[in
         person.capacity, person.lane, person.lanes = worker.capacity, lanes, 1
         if worker.capacity < math.inf:
             person.lanes = max(1.0, min(worker.capacity // lightest, _MOST_LANES))
-        lanes, top_salary = lanes + person.lanes, max(top_salary, worker.salary)
+        lanes += person.lanes
         own = pool.skills.spans[slot]
         for held in pool.skills.entries[own.start : own.stop]:
             person.demand += demand[held.id]
-    return lanes, options, looks, top_salary
+    return lanes, options, looks
 
 
 @hot_kernel
@@ -134,16 +152,13 @@ def set_fees(people: Records, pool: Index, by_fee: Ints, cheaper: Ints, enough: 
     """
     for slot in by_fee:
         person, own = people[slot], pool.skills.spans[slot]
-        person.is_sure = person.capacity == math.inf > person.own_fee and not (
-            person.on_staff or person.was_away
-        )
+        is_there = not (person.was_away or person.shifts > 0)
+        person.is_sure = person.capacity == math.inf > person.own_fee and is_there and not person.on_staff
         person.fee = 0.0 if person.on_staff else person.own_fee if person.is_sure else math.inf
         for held in pool.skills.entries[own.start : own.start if person.on_staff else own.stop]:
             if cheaper[held.id] < enough:
                 person.fee = person.own_fee
-                cheaper[held.id] += (
-                    held.level == MILLION and person.capacity >= MILLION and not person.was_away
-                )
+                cheaper[held.id] += held.level == MILLION and person.capacity >= MILLION and is_there
 
 
 @hot_kernel
@@ -185,6 +200,11 @@ def lay_out(model: Model, tasks: Tasks, pool: Index, found: Candidates, prices: 
             if is_of_use and not person.on_staff and person.capacity >= kind.weight:
                 _set_option(options[count], person, slot, masks[slot], kind.weight)
                 count += 1
+        breaks, servers = 0.0, 0
+        for option in options[kind.start : count if len(model.breaks) else 0]:
+            if people[option.slot].fee < math.inf:
+                breaks, servers = breaks + people[option.slot].longest_break, servers + 1
+        kind.closed = breaks / servers if servers and model.patience else 0.0
         kind.guest, count = count, count + 1
         options[kind.guest].mask = options[kind.guest].slot = options[kind.guest].lane = 0
         for slot in slots:

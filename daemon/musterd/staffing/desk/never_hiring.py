@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from musterd.staffing.adaptive.follow import GUARD_DOWN, GUARD_SLACK, GUARD_UP
 from musterd.staffing.desk.diary import KIND, Diary
+from musterd.staffing.desk.rotas import Rotas
 from musterd.staffing.desk.trial import Flags, Moment, Trial
-from musterd_schemas.settings import PoolSettings
+from musterd_schemas.settings import DESK_TIMES, PoolSettings
 from musterd_schemas.values import duration_millis
 from musterd_state.workers import Workers
 
@@ -53,7 +54,15 @@ class NeverHiring(Struct, frozen=True):
             periods = float(moment.steps - self.steps)
         else:
             periods = moment.is_timed * (moment.now - self.time) / duration_millis(settings.salary_period)
-        now = replace(now, cost=self.cost + math.fsum(workers.rows["salary"][staff].tolist()) * periods)
+        salaries = workers.rows["salary"].copy()
+        if workers.pays_shifts and moment.now > self.time:
+            rotas = Rotas(workers, moment.now, moment.is_timed)
+            since = max(self.time, rotas.earliest)
+            for rota in rotas.since(since):
+                time_on = rota.time_on(np.array([since]), moment.now)[0]
+                for slot in rota.slots:
+                    salaries[slot] = workers.profiles[slot].salary * time_on / (moment.now - since)
+        now = replace(now, cost=self.cost + math.fsum(salaries[staff].tolist()) * periods)
         entries = diary.count_after(self.number)
         if not (new := int((diary.entries()[len(diary) - entries :, KIND] >= 0).sum())):
             return now
@@ -92,4 +101,5 @@ def _is_simple(trial: Trial, staff: Flags, settings: PoolSettings) -> bool:
     kinds = trial.model.kinds
     kinds = kinds[kinds["count"] > 0]
     is_exact = (np.bitwise_count(kinds["skills"]) <= 2).all() and kinds["skills"].all()
+    is_exact &= not any(map(settings.millis, DESK_TIMES))
     return bool(is_exact and not settings.fairness_percent and settings.cover == "best")

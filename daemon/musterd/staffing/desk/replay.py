@@ -2,6 +2,7 @@
 
 They are served in order of arrival, by free staff first and by the cheapest free freelancers for the rest.
 Each lane has the time at which it comes free, and a worker's lanes stand in the order of those times.
+A lane never comes free off shift.
 """
 
 import math
@@ -14,7 +15,7 @@ from musterd.staffing.desk.model import Model, summed
 from musterd_state.arrays import Floats, Ints, Records, records
 from musterd_state.kernels import hot_kernel, inner_kernel
 
-COST = records(fees="f8", waits="f8")
+COST = records(fees="f8", waits="f8", start="f8")
 """Of an entry. The price of what went undone is among the waits."""
 
 
@@ -33,20 +34,29 @@ def replay(model: Model, moved: int, costs: Records, workings: Workings, screens
     If it `screens`, each who may join is credited with what they would have saved as the last resort.
     """
     (free, idle, chosen, prices, savings), people, options = workings, model.people, model.options
-    looks = _move(model, moved)
+    looks, breaks, begun = _move(model, moved), model.breaks, 0
     for lane in range(len(free)):
         free[lane] = idle[lane] = -math.inf
     for at in range(len(model.entries)):
         entry, cost = model.entries[at], costs[at]
-        now, length, cost.fees, cost.waits = entry.time, entry.length, 0.0, 0.0
+        arrival, length, cost.fees, cost.waits, cost.start = entry.time, entry.length, 0.0, 0.0, entry.time
+        while begun < len(breaks) and breaks[begun].start <= arrival:
+            pause, begun = breaks[begun], begun + 1
+            for slot in model.with_shifts[pause.first : pause.stop if pause.end > arrival else 0]:
+                _keep_off(people[slot], free, idle, pause.end)
+                looks += 1
         if entry.kind < 0:
             person = people[-1 - entry.kind]
-            for lane in range(person.lane, person.lane + person.lanes):
-                free[lane], idle[lane] = max(free[lane], now + length), max(idle[lane], now + length)
+            _keep_off(person, free, idle, _on_shift(model.shifts, person, arrival + length))
             continue
         kind = model.kinds[np.uint32(entry.kind)]
-        servers, start = options[kind.start : kind.guest + 1], now
+        servers, now, busy = options[kind.start : kind.guest + 1], arrival, length + model.wrap_up
         looks += len(servers)
+        # Where waiting has a price, a first hire would only make all wait, and no second would be tried.
+        if model.outsource_after and not kind.waiting_cost:
+            now = min(_awaited(servers, people, free, kind.skills, now), now + model.outsource_after)
+            looks += len(servers)
+        start = last_call = now
         if kind.skills == 1 or kind.skills == 3:
             # Most tasks have one skill or two, and are replayed several times as fast like this.
             first, second, both, first_fee, second_fee, fees = -1, -1, -1, math.inf, math.inf, math.inf
@@ -76,30 +86,39 @@ def replay(model: Model, moved: int, costs: Records, workings: Workings, screens
             count, short, bought, fees = _cover(servers, people, free, chosen, prices, kind.skills, now)
             looks += 2 * count * len(servers)
         if short:
-            start, late = _earliest(servers, people, free, kind.skills, now, now + model.patience)
+            patience = model.patience + kind.closed
+            start, late = _earliest(servers, people, free, kind.skills, now, now + patience)
             count, _, bought, fees = _cover(servers, people, free, chosen, prices, kind.skills & ~late, start)
-            waited = model.patience if late else start - now
+            waited = patience if late else start - arrival
             cost.waits = kind.waiting_cost * waited + model.undone * count_bits(late)
+            last_call = now + patience if late else start
             looks += 3 * len(servers)
         for member in range(count):
             option = servers[np.uint64(chosen[member])]
-            _book(free, option, people[option.slot].lanes, start + length)
+            person = people[option.slot]
+            _book(free, option, person.lanes, _on_shift(model.shifts, person, start + busy))
         scale = length / model.fee_period if model.fee_period else 1.0
-        cost.fees = fees * scale
+        cost.fees, cost.start = fees * scale, start
         if screens and short | bought:
             looks += kind.stop - kind.guest
             for option in options[kind.guest + 1 : kind.stop]:
-                if idle[option.lane] <= now and option.mask & (short | bought):
-                    person = people[option.slot]
+                if idle[option.lane] <= last_call and option.mask & (short | bought):
+                    person, begin = people[option.slot], max(idle[option.lane], arrival)
+                    # Only those with shifts take on a backlog, since a night's work is all of that kind.
+                    if begin > now and not person.shifts:
+                        continue
                     # Somebody who is a freelancer already adds no capacity, and saves their own fee at most.
                     saved = min(summed(prices, option.mask & bought), person.fee) * scale
                     if short and person.fee == math.inf:
-                        saved += cost.waits * count_bits(option.mask & short) / count_bits(short)
+                        sooner = cost.waits - kind.waiting_cost * (begin - arrival)
+                        saved += sooner * count_bits(option.mask & short) / count_bits(short)
+                    if person.shifts and not saved:
+                        continue
                     savings[option.slot, np.uint32(entry.band)] += saved
-                    _book(idle, option, person.lanes, now + length)
+                    _book(idle, option, person.lanes, _on_shift(model.shifts, person, begin + busy))
     if moved >= 0:
         people[moved].fee = 0.0 if people[moved].on_staff else people[moved].own_fee
-    return looks
+    return looks + begun
 
 
 @inner_kernel
@@ -115,6 +134,36 @@ def _move(model: Model, moved: int) -> int:
                     model.options[kind.guest] = model.options[place]
                 looks += 1
     return looks
+
+
+@inner_kernel
+def _keep_off(person: Any, free: Floats, idle: Floats, until: float) -> None:
+    for lane in range(person.lane, person.lane + person.lanes):
+        free[lane], idle[lane] = max(free[lane], until), max(idle[lane], until)
+
+
+@inner_kernel
+def _on_shift(shifts: Records, person: Any, time: float) -> float:
+    """The first moment from that time on at which they are."""
+    if not person.shifts:
+        return time
+    low, high = int(person.first_shift), int(person.first_shift + person.shifts - 1)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if shifts[middle].end > time else (middle + 1, high)
+    return max(time, float(shifts[low].start))
+
+
+@inner_kernel
+def _awaited(servers: Records, people: Records, free: Floats, skills: int, now: float) -> float:
+    """When each of the skills that the staff have has a free member."""
+    while skills:
+        skill, soonest = skills & -skills, math.inf
+        for option in servers:
+            if option.mask & skill and not people[option.slot].fee:
+                soonest = min(soonest, free[option.lane])
+        now, skills = max(now, soonest) if soonest < math.inf else now, skills ^ skill
+    return now
 
 
 @inner_kernel

@@ -52,7 +52,7 @@ class Review:
         is_hire = True
         while trial.work < MOST_WORK:
             if is_hire:
-                trial.seat(roster.staff, roster.may_join & (roster.vacancies > 0))
+                self._seat()
             costs, savings = trial.screened()
             self._steady = steady_queue(trial)
             if not (found := _best(self._hires(costs, savings)) or _best(self._fires(costs))):
@@ -67,15 +67,20 @@ class Review:
                 trial.unseat(slot)
             yield self._reason(slot, verdict, is_hire)
 
+    def _seat(self) -> None:
+        self._trial.seat(self._roster.staff, self._roster.may_join & (self._roster.vacancies > 0))
+
     def _hires(self, costs: Records, savings: Floats) -> Iterator[tuple[int, Verdict]]:
         # The screening misses that a task which starts sooner also shortens the waits behind it.
-        has_waits = bool(costs["waits"].any())
-        screen(self._scales, self._rows, savings, margins := np.empty(len(savings)), has_waits)
+        trial, has_waits, margins = self._trial, bool(costs["waits"].any()), np.empty(len(savings))
+        screen(
+            self._scales, self._rows, trial.on_duty.shares, trial.on_duty.rows, savings, margins, has_waits
+        )
         slots = np.flatnonzero(margins > (-math.inf if has_waits else 0))
         best_first = slots[np.argsort(-margins[slots], kind="stable")].tolist()
         for slot in islice(self._unlike(best_first), FINALISTS):
             yield slot, self._judge(slot, costs)
-            if self._trial.work > 4 * MOST_WORK:
+            if trial.work > 4 * MOST_WORK:
                 return
 
     def _fires(self, costs: Records) -> Iterator[tuple[int, Verdict]]:
@@ -93,8 +98,9 @@ class Review:
             if time > now or trial.work > limit:
                 return
             verdict = self._judge(slot := alike[0], costs)
-            # A loss grows by the salary at most.
-            periods = min(-verdict.margin, rows["hiring_fee"][slot]) / rows["salary"][slot]
+            # A loss grows by the salary at most, all of which is for the time on shift.
+            salary = rows["salary"][slot] / trial.on_duty.duties[slot]
+            periods = min(-verdict.margin, rows["hiring_fee"][slot]) / salary
             due[alike] = now + max(periods, 0) * trial.spans[-1] / max(trial.periods[-1], 1e-9)
             yield slot, verdict
 
@@ -108,7 +114,26 @@ class Review:
         ):
             return verdict
         without, within = (trial.costs(slot), costs) if is_member else (costs, trial.costs(slot))
-        whom = slot, is_member, self._since_leave(slot) if is_member else math.inf
+        verdict = self._verdict(slot, without, within)
+        if is_member and verdict.margin > 0 and trial.on_duty.rows[slot]:
+            return min(verdict, self._judge_as_newcomer(slot))
+        return verdict
+
+    def _judge_as_newcomer(self, slot: int) -> Verdict:
+        """A member's place in the model moves many tasks about, which on a large desk may look like a loss.
+
+        Off shift no new evidence comes, so they would be fired and hired again at each review.
+        """
+        trial, alone = self._trial, np.arange(len(self._roster.staff)) == slot
+        trial.seat(self._roster.staff & ~alone, alone)
+        verdict = self._verdict(slot, trial.costs(), trial.costs(slot))
+        self._seat()
+        return verdict
+
+    def _verdict(self, slot: int, without: Records, within: Records) -> Verdict:
+        trial, is_member = self._trial, bool(self._roster.staff[slot])
+        longest = self._since_leave(slot) if is_member else math.inf
+        whom = slot, is_member, longest, trial.on_duty.shares_for(slot, trial.stretches, without, within)
         return Verdict(*judge(self._scales, trial.model.entries, without, within, self._rows, whom))
 
     def _likeness(self, slot: int) -> object:
@@ -117,7 +142,7 @@ class Review:
         return (
             slot
             if self._trial.model.people["was_away"][slot]
-            else (one.skills, one.levels, one.capacity, fees)
+            else (one.skills, one.levels, one.capacity, fees, one.shifts, one.timezone)
         )
 
     def _unlike(self, slots: Iterable[int]) -> Iterator[int]:

@@ -22,9 +22,8 @@ class SteadyQueue(NamedTuple):
     erlangs: float
     error: float  # the standard error of that
     people: int
-    slots: frozenset[
-        int
-    ]  # those of them, and of the applicants, who are not freelancers and take one task at a time
+    slots: frozenset[int]
+    """Of them and of the applicants: those without a fee or shifts, who take one task at a time."""
     price: float  # of one task waiting throughout, made up for lengths that vary more or less than Erlang's
 
     def saving(self, people: int, doubt: float) -> float:
@@ -44,21 +43,22 @@ def mean_queue(people: int, erlangs: float) -> float:
 
 
 def steady_queue(trial: Trial) -> SteadyQueue | None:
-    """If all tasks are of one kind, only staff can do them and one at a time, and demand has been steady."""
+    """If all tasks are of one kind, only staff without shifts do them one at a time, and demand is steady."""
     model, (span, _, tasks) = trial.model, trial.stretches[-1].item()
     kinds = np.flatnonzero(model.kinds["count"])
     if len(kinds) != 1 or tasks != len(model.entries) or tasks < _LEAST_TASKS or not model.patience:
         return None
-    _, price, _, start, guest, stop, skills = model.kinds[kinds[0]].item()
+    _, price, _, start, guest, stop, skills, _ = model.kinds[kinds[0]].item()
     if skills != 1 or not price:
         return None
     servers = model.options[start:guest]
     servers = servers[model.people["fee"][servers["slot"]] < math.inf]
     people = model.people[servers["slot"]]
-    if not (people["on_staff"] & (people["lanes"] == servers["lanes"])).all():
+    if not (people["on_staff"] & (people["lanes"] == servers["lanes"]) & (people["shifts"] == 0)).all():
         return None
     # Whole milliseconds, whose sums are exact in any order.
     time, length = (model.entries[column].astype(np.int64) for column in ("time", "length"))
+    length += int(model.wrap_up)
     work = np.append(length[::-1].cumsum()[::-1], 0)
     erlangs, squares = work[0] / span, float(np.square(length.astype(float)).cumsum()[-1])
     strays = np.abs(work[trial.stretches["first"]] - erlangs * trial.spans)
@@ -74,7 +74,8 @@ def steady_queue(trial: Trial) -> SteadyQueue | None:
     variety = squares * tasks / (2 * float(work[0]) * float(work[0]))
     options = np.delete(model.options[start:stop], guest - start)
     people = model.people[options["slot"]]
-    slots = frozenset(
-        options["slot"][(people["lanes"] == options["lanes"]) & (people["own_fee"] == math.inf)].tolist()
+    is_plain = (
+        (people["lanes"] == options["lanes"]) & (people["own_fee"] == math.inf) & (people["shifts"] == 0)
     )
+    slots = frozenset(options["slot"][is_plain].tolist())
     return SteadyQueue(float(erlangs), math.sqrt(squares) / span, len(servers), slots, price * span * variety)

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from musterd.cover.candidates import new_candidates
 from musterd.staffing.desk import model
-from musterd.staffing.desk.diary import WIDEST, Diary
+from musterd.staffing.desk.diary import TIME, WIDEST, Diary
+from musterd.staffing.desk.on_duty import OnDuty
 from musterd.staffing.desk.replay import COST, Workings, replay
+from musterd.staffing.desk.rotas import SHIFT, Rotas
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION, duration_millis
 from musterd_state.arrays import Floats, Ints, Records
@@ -29,6 +31,7 @@ UNDONE = 4
 
 _MOST_OPTIONS, _MOST_LOOKS = 1_000_000, 100_000_000
 _NO_OPTIONS = np.zeros(0, model.OPTION)
+_NO_SHIFTS = np.zeros(0, SHIFT), np.zeros(0, np.int64), np.zeros(0, model.BREAK)
 
 
 class Moment(NamedTuple):
@@ -52,9 +55,12 @@ class Trial:
         """`work` counts the steps taken so far."""
         self.breadth = 0
         """The holders of a skill of each kind of task, added up."""
+        rotas = Rotas(workers, moment.now, moment.is_timed)
+        if rotas.earliest:
+            count = min(count, max(int((diary.entries()[:, TIME] >= rotas.earliest).sum()), 1))
         while True:
             read, self.stretches, self.mean_length = _read(diary, count, workers, settings, moment)
-            lanes, options, looks, top_salary = model.size_up(
+            lanes, options, looks = model.size_up(
                 read, self._tasks, workers.index, np.zeros(len(workers.skills.names))
             )
             excess = max(options / _MOST_OPTIONS, looks / _MOST_LOOKS)
@@ -62,17 +68,25 @@ class Trial:
                 break
             count = max(int(min(count, len(diary)) / excess * 0.9), 1)
         self.spans, tasks = self.stretches["span"], self.stretches["tasks"]
+        wrap_up = settings.millis("wrap_up") if moment.is_timed else 0
+        self.mean_length += wrap_up
         if settings.salary_period == "task":
             self.periods, self.task_periods = tasks, max(self.mean_length * tasks[-1] / self.spans[-1], 1.0)
         else:
             period = duration_millis(settings.salary_period) if moment.is_timed else math.inf
             self.periods, self.task_periods = self.spans / period, self.mean_length / period
         """The salary periods of each stretch, and those that a task lasts."""
+        self.on_duty = OnDuty(rotas, len(read.people), self.spans, settings.salary_period != "task")
+        read = self.on_duty.entered_in(read)
+        top_salary = (workers.rows["salary"][: len(read.people)] / self.on_duty.duties).max(initial=0)
+        may_wait = settings.busy == "wait"
         self.model = read._replace(
             options=np.empty(options, model.OPTION),
             fee_period=0.0 if settings.fee_period == "task" else float(duration_millis(settings.fee_period)),
-            patience=PATIENCE * self.mean_length if settings.busy == "wait" else 0.0,
+            patience=PATIENCE * self.mean_length if may_wait else 0.0,
             undone=float(max(UNDONE * top_salary * self.task_periods, 1.0)),
+            wrap_up=float(wrap_up),
+            outsource_after=float(settings.millis("outsource_after") if moment.is_timed and may_wait else 0),
         )
         savings = np.zeros((len(read.people), STRETCHES))
         self._workings = Workings(
@@ -120,7 +134,7 @@ def _read(
     kinds["waiting_cost"] = np.where(own < 0, settings.waiting_cost, own) * share * (MILLION / HOUR)
     stretches["span"] = _SHARES
     people = np.zeros(len(workers.ids.names), model.PERSON)
-    read = model.Model(np.empty(len(diary), model.ENTRY), kinds, _NO_OPTIONS, people, 0.0, 0.0, 0.0)
+    read = model.Model(np.empty(len(diary), model.ENTRY), kinds, _NO_OPTIONS, people, *_NO_SHIFTS)
     size, mean = model.read_diary(
         diary.entries(), max(len(diary) - count, 0), moment.now, moment.running, read, stretches
     )

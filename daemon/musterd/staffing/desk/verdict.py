@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from musterd.staffing.desk.steady import SteadyQueue
 from musterd.staffing.desk.trial import HOUR, STRETCHES, Trial
-from musterd_state.arrays import Floats, Records
+from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import hot_kernel, inner_kernel
 
 # Each pair is a figure for the whole diary, and what a unit of brevity adds.
@@ -41,6 +41,7 @@ class Scales(NamedTuple):
     periods: Floats  # by stretch: the salaries that it takes
     task_periods: float
     mean_length: float
+    duties: Floats  # by slot: the share of a week that is on shift
 
 
 class Verdict(NamedTuple):
@@ -55,24 +56,39 @@ class Verdict(NamedTuple):
 
 
 def scales_of(trial: Trial) -> Scales:
-    return Scales(trial.stretches, trial.periods.copy(), float(trial.task_periods), trial.mean_length)
+    periods, task_periods = trial.periods.copy(), float(trial.task_periods)
+    return Scales(trial.stretches, periods, task_periods, trial.mean_length, trial.on_duty.duties)
 
 
 @inner_kernel
-def _thresholds(scales: Scales, worker: Any, stretch: int) -> tuple[float, float, float, float]:
-    """A stretch's salary, the gain that speaks for a hire, the loss that speaks for a fire, and the noise."""
-    salary, brevity = worker.salary * scales.periods[stretch], math.sqrt(STRETCHES - 1 - stretch)
-    fee = max(worker.hiring_fee, LEAST_FEE * scales.task_periods * worker.salary)
-    is_peak = worker.salary > 0 and salary < PEAK * fee and scales.stretches[stretch].span < PEAK_HOURS * HOUR
+def _thresholds(
+    scales: Scales, workers: Records, slot: int, stretch: int, share: float
+) -> tuple[float, float, float, float]:
+    """A stretch's salary, the gain that speaks for a hire, the loss that speaks for a fire, and the noise.
+
+    `share` is its time on shift, over the mean for so long a stretch.
+    """
+    worker, span = workers[slot], scales.stretches[stretch].span
+    salary, brevity = worker.salary * scales.periods[stretch] * share, math.sqrt(STRETCHES - 1 - stretch)
+    fee = max(worker.hiring_fee, LEAST_FEE * scales.task_periods * worker.salary / scales.duties[slot])
+    is_peak = worker.salary > 0 and salary < PEAK * fee and span * min(share, 1.0) < PEAK_HOURS * HOUR
     to_hire = (HIRE_AT_PEAK if is_peak else HIRE_AT[0] + HIRE_AT[1] * brevity) * fee
     # Where salaries are slight, a week counts as a fee of them. Else a mere trickle of work would hire.
-    waited = max(salary, fee * scales.stretches[stretch].span / _WEEK)
+    waited = max(salary, fee * span / _WEEK)
     to_hire += NARROWLY * math.sqrt(min(waited, 4 * fee) * fee)
     return salary, to_hire, (FIRE_AT[0] + FIRE_AT[1] * brevity) * fee, NOISE[0] + NOISE[1] * brevity
 
 
 @hot_kernel
-def screen(scales: Scales, workers: Records, savings: Floats, margins: Floats, has_waits: bool) -> None:
+def screen(
+    scales: Scales,
+    workers: Records,
+    shares: Floats,
+    rows: Ints,
+    savings: Floats,
+    margins: Floats,
+    has_waits: bool,
+) -> None:
     """Each one's best margin for a hire, by the savings of the screening and without noise.
 
     Unless there are waits, only a margin above 0 is of interest.
@@ -82,9 +98,10 @@ def screen(scales: Scales, workers: Records, savings: Floats, margins: Floats, h
         for stretch in range(STRETCHES):
             saved += savings[slot, stretch]
             if saved:
-                gain = saved - workers[slot].salary * scales.periods[stretch]
+                share = shares[rows[slot], stretch]
+                gain = saved - workers[slot].salary * scales.periods[stretch] * share
                 if has_waits or gain > 0:
-                    to_hire = _thresholds(scales, workers[slot], stretch)[1]
+                    to_hire = _thresholds(scales, workers, slot, stretch, share)[1]
                     margins[slot] = max(margins[slot], _hiring_margin(gain, shorter[0], to_hire))
                 shorter = (shorter[1], shorter[2], gain)
 
@@ -101,14 +118,14 @@ def judge(
     without: Records,
     within: Records,
     workers: Records,
-    whom: tuple[int, bool, float],
+    whom: tuple[int, bool, float, Floats],
 ) -> tuple[float, int, float, float, float, float]:
-    """A `Verdict`. `whom` is the slot, whether they are on staff, and the longest stretch that counts.
+    """A `Verdict`. `whom` is the slot, whether on staff, the longest stretch that counts, and the shares.
 
     No stretch counts beyond one that speaks half as loudly for the opposite move, so that old demand cannot
     undo what new demand began. And a stretch's later half must agree, or its burst or lull is over.
     """
-    slot, is_member, longest = whom
+    slot, is_member, longest, shares = whom
     worker, lump = workers[slot], _lump(entries, without, within, _SPELL * scales.mean_length)
     # Somebody who costs nothing to replace is still not let go for a night or a weekend.
     shortest = min(_WEEK, scales.stretches[-1].span) if is_member and not worker.hiring_fee else 0.0
@@ -119,7 +136,7 @@ def judge(
             at -= 1
             fees += without[at].fees - within[at].fees
             waits += without[at].waits - within[at].waits
-        salary, to_hire, to_fire, deviations = _thresholds(scales, worker, stretch)
+        salary, to_hire, to_fire, deviations = _thresholds(scales, workers, slot, stretch, shares[stretch])
         # The variance for somebody who just breaks even, or up to four times that after a spell of waits.
         noise = deviations * math.sqrt(max(salary, min(waits, 4 * salary)) * lump)
         gain, to_hire, to_fire = fees + waits - salary, to_hire + noise, to_fire + noise / 2
