@@ -23,6 +23,6 @@ try:
 except BrokerError as error:
     sys.exit(str(error))
 print(outcome)
-if not outcome.is_exact():
+if not outcome.has_passed():
     sys.exit(1)
 shutil.rmtree(folder)

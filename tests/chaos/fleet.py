@@ -17,6 +17,7 @@ SETTINGS = {
     "shutdown_seconds": 8,
     "snapshot_seconds": 4,
     "batch_records": 1000,
+    "tick_seconds": 2,
 }
 ROUND_SECONDS = 4
 
