@@ -181,6 +181,14 @@ def decode_tasks(lines: Sequence[bytes]) -> list[Event] | None:
     return tasks  # type: ignore[return-value]
 
 
+def decode_events(lines: Sequence[bytes]) -> list[Event] | None:
+    """As `decode_tasks`, for events of any type."""
+    try:
+        return [checked(_JSON_EVENT(line) if b'"type"' in line else _JSON_TASK(line)) for line in lines]
+    except _UNFIT:
+        return None
+
+
 def parse(data: bytes) -> object:
     """A message as plain data. Raises BadEvent."""
     packed = data[0] in MESSAGEPACK_MAPS

@@ -1,6 +1,6 @@
 """Who has a skill, who is there and who is free. A set of workers is an integer with a bit for each slot."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -83,10 +83,19 @@ class Availability:
             self._staff = _bits(self._workers.rows["on_staff"])
         return self._staff
 
+    def staff_for(self, weight: int) -> int:
+        """Those who could take it some time."""
+        return self.staff() & self.able[weight] & ~sum(1 << slot for slot in self._workers.leaving)
+
     def applicants(self) -> int:
         if self._applicants is None:
             self._applicants = _bits(self._workers.rows["applicant"])
         return self._applicants
+
+    def named(self, names: Iterable[str]) -> int:
+        """Those of them who are in the pool."""
+        slots = self._workers.ids.numbers
+        return sum({1 << slots[name] for name in names if name in slots})
 
     def are_present(self, weight: int) -> NDArray[np.bool_]:
         rows = self._workers.rows
@@ -136,10 +145,10 @@ class Availability:
             found = found | self.holders[skill] if want.any_skill else found & self.holders[skill]
         if want.named is not None:
             return (found & 1 << slots[want.named] if want.named in slots else 0) or EVERYBODY
-        found &= ~sum(1 << slots[name] for name in want.barred if name in slots)
+        found &= ~self.named(want.barred)
         if want.staff_for:
             self._wants_staff = True
-            staff = found & self.staff() & self.able[want.staff_for]
+            staff = found & self.staff_for(want.staff_for)
             if staff.bit_count() >= want.people and not self._workers.everyone:
                 return staff
         return found

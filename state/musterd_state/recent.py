@@ -14,7 +14,7 @@ class Recent(Generic[Value]):
 
     def __init__(self, most: int) -> None:
         self.fresh: deque[tuple[str, Value]] = deque(maxlen=most)
-        """Append a name and a value to put them."""
+        """To append a name and a value is quicker than `put`, where few are ever read."""
         self._most, self._count = most, 0
         self._filed: OrderedDict[str, tuple[int, Value]] = OrderedDict()
         """Each value with the count of those put up to it, the oldest first."""
@@ -25,6 +25,16 @@ class Recent(Generic[Value]):
             self._file()
         entry = (self._unconfirmed and self._unconfirmed.get(name)) or self._filed.get(name)
         return entry[1] if entry and entry[0] > self._count - self._most else None
+
+    def put(self, name: str, value: Value) -> None:
+        if self.fresh:
+            self._file()
+        filed = self._filed if self._unconfirmed is None else self._unconfirmed
+        self._count += 1
+        filed[name] = self._count, value
+        filed.move_to_end(name)
+        if len(filed) > self._most:
+            filed.popitem(last=False)
 
     def save(self) -> Callable[[bool], None]:
         """Returns what, if told so, forgets all that was put since. It must be called."""
@@ -41,6 +51,8 @@ class Recent(Generic[Value]):
                 for name, entry in unconfirmed.items():
                     self._filed[name] = entry
                     self._filed.move_to_end(name)
+                while len(self._filed) > self._most:
+                    self._filed.popitem(last=False)
 
         return conclude
 
@@ -59,11 +71,7 @@ class Recent(Generic[Value]):
         return number > self._count - self._most
 
     def _file(self) -> None:
-        filed = self._filed if self._unconfirmed is None else self._unconfirmed
-        for name, value in self.fresh:
-            self._count += 1
-            filed[name] = self._count, value
-            filed.move_to_end(name)
+        fresh = list(self.fresh)
         self.fresh.clear()
-        while len(filed) > self._most:
-            filed.popitem(last=False)
+        for name, value in fresh:
+            self.put(name, value)

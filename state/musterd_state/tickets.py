@@ -20,6 +20,7 @@ from musterd_state.workers import Workers
 
 RECALLED = 1_000
 
+_SEATED = TAKING_ROOM - QUEUED
 _NONE: list[Any] = []
 _pack, _unpack = msgspec.json.Encoder().encode, msgspec.json.Decoder(Ticket).decode
 
@@ -91,8 +92,10 @@ class Tickets:
         """Take a transition of the table, with a new team if one is given. Only this class gives `to`."""
         before = ticket.state
         state = ticket.state = to or TRANSITIONS[before][happening]
-        keeps_room = team is None and before in TAKING_ROOM and state in TAKING_ROOM
-        if before in TAKING_ROOM and not keeps_room:
+        if before in TAKING_ROOM:
+            if team is None and state in _SEATED and before in _SEATED:
+                self.timers.set(ticket)
+                return
             self.open -= 1
             for member in ticket.team:
                 self._workers.occupy(self._slot_of[member.worker], -ticket.weight)
@@ -107,7 +110,7 @@ class Tickets:
             ticket.team = team
         if state in LIVE:
             self.live[ticket.task.id] = ticket
-            if state in TAKING_ROOM and not keeps_room:
+            if state in TAKING_ROOM:
                 self.open += 1
                 for member in ticket.team:
                     self._workers.occupy(self._slot_of[member.worker], ticket.weight)
@@ -128,6 +131,8 @@ class Tickets:
     def file(self, ticket: Ticket) -> None:
         """Enter a ticket from elsewhere, in the state that it has."""
         state, ticket.state = ticket.state, NEW
+        if ticket.offers or ticket.is_patient or ticket.task.steps:
+            self.timers.turn_on_optional()
         self.move(ticket, "", to=state)
 
     def refile(self, ticket: Ticket) -> None:

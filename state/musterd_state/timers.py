@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from heapq import heappush
+from heapq import heappop, heappush
 from typing import Any
 
 from msgspec import Struct
@@ -22,6 +22,10 @@ class TimerKind(Struct, frozen=True):
     """It must leave the subject in another state, or due at another time."""
     is_on: Callable[[Any], bool] = lambda pool: True
     """False where the settings rule it out, so that no task pays for asking."""
+    is_optional: bool = False
+    """Any task may ask for it, but in most pools none does. It is off until `Timers.turn_on_optional`."""
+    rings_together: bool = False
+    """It only frees people. If `ring` returns True, its like that are due ring before the queue is served."""
 
 
 Timer = tuple[int, int, int, Any]
@@ -34,8 +38,13 @@ class Timers:
     def __init__(self, kinds: Sequence[TimerKind], pool: object) -> None:
         self.kinds = kinds
         self.heap: list[Timer] = []
-        self._pool = pool
+        self._pool, self._has_optional = pool, False
         self.reset(())
+
+    def turn_on_optional(self) -> None:
+        if not self._has_optional:
+            self._has_optional = True
+            self._choose_kinds()
 
     def set(self, subject: Ticket | Attendance) -> None:
         """Start the timers of the subject's state."""
@@ -45,15 +54,28 @@ class Timers:
                 if len(self.heap) > self._most:
                     self.reset({id(timer[3]): timer[3] for timer in self.heap}.values())
 
+    def first(self, until: int) -> Timer | None:
+        """The next to ring by then, which is left at the top of the heap."""
+        while self.heap and (timer := self.heap[0])[0] <= until:
+            time, place, _, subject = timer
+            if subject.state in (kind := self.kinds[place]).states and kind.due(self._pool, subject) == time:
+                return timer
+            heappop(self.heap)
+        return None
+
     def reset(self, subjects: Iterable[Ticket | Attendance]) -> None:
         """Start again, without stale timers, and after any change to the settings or to the clock."""
         self.heap.clear()
-        kinds = [(place, kind) for place, kind in enumerate(self.kinds) if kind.is_on(self._pool)]
-        self._running = {
-            state: [(place, kind.due) for place, kind in kinds if state in kind.states]
-            for state in (*TRANSITIONS, ATTENDING)
-        }
+        self._choose_kinds()
         self._most = sys.maxsize
         for subject in subjects:
             self.set(subject)
         self._most = 2 * len(self.heap) + 64
+
+    def _choose_kinds(self) -> None:
+        kinds = [(place, kind) for place, kind in enumerate(self.kinds) if kind.is_on(self._pool)]
+        kinds = [(place, kind) for place, kind in kinds if self._has_optional or not kind.is_optional]
+        self._running = {
+            state: [(place, kind.due) for place, kind in kinds if state in kind.states]
+            for state in (*TRANSITIONS, ATTENDING)
+        }

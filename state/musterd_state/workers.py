@@ -246,6 +246,7 @@ class Workers:
     def set_leaving(self, slot: int, leaving: bool) -> None:
         self.rows["leaving"][slot] = leaving
         (self.leaving.add if leaving else self.leaving.discard)(slot)
+        self.sets.staff_changed()
         self.refresh(slot)
 
     def set_pinned(self, slot: int, pinned: bool) -> None:

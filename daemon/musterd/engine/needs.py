@@ -23,13 +23,9 @@ def key_of(ticket: Ticket) -> Hashable:
     """Equal for tickets of which either can start if the other can."""
     task = ticket.task
     skills = skill_key(task.skills[0]) if len(task.skills) == 1 else frozenset(map(skill_key, task.skills))
-    manner = (
-        task.duration is None,
-        task.accept_within,
-        ticket.is_patient,
-        task.steps is not None and ticket.has_steps,
-    )
-    key = (skills, ticket.weight, manner, ticket.waived)
+    key: Hashable = (skills, ticket.weight, task.duration is None, ticket.waived)
+    if ticket.is_patient or task.steps or task.accept_within is not None:
+        key = key, ticket.is_patient, ticket.has_steps, task.accept_within
     if ticket.is_usual:
         return key
     details = (_details(task), ticket.lacking, sorted(ticket.barred), ticket.team, ticket.state)

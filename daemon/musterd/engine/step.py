@@ -18,7 +18,6 @@ from musterd.engine.queue.turns import serve_queue
 from musterd.engine.tasks import events as tasks
 from musterd.engine.tasks import judging, offers, pauses, reassigning, reopening, updates
 from musterd.engine.tasks.checks import check_task, is_timed
-from musterd.engine.time import WORKERS_TIMERS
 from musterd.engine.time.clock import checked_time, move_clock, pay_what_is_owed, set_clock, start_clock
 from musterd.engine.time.undo import undone_if_refused
 from musterd.engine.workers import events as workers
@@ -30,8 +29,8 @@ from musterd_schemas import events
 from musterd_schemas.grouping import Batch
 from musterd_schemas.quality import Score
 from musterd_schemas.social import Link
-
-_OF_WORKERS = len(WORKERS_TIMERS)
+from musterd_state.attendance import Attendance
+from musterd_state.ticket import Ticket
 
 
 def step(pool: Pool, event: events.Event) -> None:
@@ -39,10 +38,11 @@ def step(pool: Pool, event: events.Event) -> None:
     handler, pool.event, clock = _HANDLERS[type(event)], event, pool.clock
     starts_clock = not clock.in_use and handler.needs_clock(event)
     until = checked_time(pool, event.time) if (clock.in_use or starts_clock) and handler.passes_time else None
-    handler.check(pool, event)
+    if handler.check:
+        handler.check(pool, event)
     if until is None or handler.is_sure(pool, event, until):
         if until is not None:
-            ring_timers(pool, until)
+            (_ring_heap if clock.known and not pool.desk else ring_timers)(pool, until)
         is_settled = handler.apply(pool, event)
     else:
         with undone_if_refused(pool):
@@ -72,26 +72,37 @@ def ring_timers(pool: Pool, until: int) -> None:
 
 def _ring_heap(pool: Pool, until: int) -> None:
     tickets = pool.tickets
-    heap, is_unsettled = tickets.timers.heap, False
+    heap = tickets.timers.heap
     while heap and heap[0][0] <= until:
         time, place, _, subject = heappop(heap)
         kind = tickets.timers.kinds[place]
         # A timer is stale if its subject has moved on.
         if subject.state in kind.states and kind.due(pool, subject) == time:
             move_clock(pool, time, until)
-            if place >= _OF_WORKERS:
-                if tickets.journal is not None:
-                    tickets.touch(subject)
-                kind.ring(pool, subject)
-                settle(pool)
-                continue
-            kind.ring(pool, pool.workers.attendance_of(subject.number))
-            is_unsettled = True
-        # All who come free at one time do so before the queue is served, so that it is spread over them.
-        if is_unsettled and not (heap and heap[0][0] <= pool.clock.now and heap[0][1] < _OF_WORKERS):
+            if tickets.journal is not None:
+                _touch(pool, subject)
+            if kind.ring(pool, subject) and kind.rings_together:
+                _ring_together(pool)
             settle(pool)
-            pool.woken, is_unsettled = {}, False
+            if pool.woken:
+                pool.woken = {}
     move_clock(pool, until, until)
+
+
+def _ring_together(pool: Pool) -> None:
+    """So the queue is served once, in its order, and is spread over all who come free at one time."""
+    timers = pool.tickets.timers
+    while (timer := timers.first(pool.clock.now)) and (kind := timers.kinds[timer[1]]).rings_together:
+        heappop(timers.heap)
+        _touch(pool, timer[3])
+        kind.ring(pool, timer[3])
+
+
+def _touch(pool: Pool, subject: Ticket | Attendance) -> None:
+    if isinstance(subject, Ticket):
+        pool.tickets.touch(subject)
+    else:
+        pool.workers.attendance_of(subject.number)
 
 
 def settle(pool: Pool) -> None:
@@ -111,7 +122,7 @@ def settle(pool: Pool) -> None:
 class Handler(Struct):
     apply: Callable[[Pool, Any], bool | None]
     """True if it cannot have helped a waiting task. If it raises BadEvent, it has changed nothing."""
-    check: Callable[[Pool, Any], object] = lambda pool, event: None
+    check: Callable[[Pool, Any], object] | None = None
     """Changes nothing, and raises BadEvent for what no timer could put right. It runs first."""
     is_sure: Callable[[Pool, Any, int], bool] = lambda pool, event, until: True
     """Whether `apply` will accept a checked event once the clock is at `until`. It may raise as `check`."""

@@ -60,6 +60,9 @@ class Objects:
             if plain and (tasks := codec.decode_tasks(raws)):
                 self._has_lists = True
                 yield Chunk(self._file, self._by_line, tasks, records.places)
+            elif plain and (events := codec.decode_events(raws)):
+                self._has_lists = self._has_lists or any(map(_has_list, raws))
+                yield Chunk(self._file, self._by_line, events, records.places)
             elif raws:
                 yield self._one_by_one(records)
         if self._decoder.unknown_names:

@@ -2,6 +2,7 @@
 
 import math
 
+from musterd.cover.candidates import can_take
 from musterd.teams.fairness import fee_limit
 from musterd.teams.ties import Counts, rank, spare_nobody_for
 from musterd_state.kernels import hot_kernel
@@ -17,7 +18,7 @@ def best_holder(
     holders, has_staff, lowest = pool.holders.entries[span.start : span.stop], everyone, math.inf
     for holder in holders:
         worker = pool.workers[holder.id]
-        if worker.room >= weight:
+        if can_take(worker, weight):
             has_staff |= worker.on_staff
             lowest = min(lowest, worker.outsourcing_fee)
     counts.task[0] += 1
@@ -26,7 +27,7 @@ def best_holder(
     for holder in holders:
         worker = pool.workers[holder.id]
         is_wanted = everyone | worker.on_staff if has_staff else worker.outsourcing_fee <= limit
-        if is_wanted and worker.room >= weight and worker.load <= least[0]:
+        if is_wanted and can_take(worker, weight) and worker.load <= least[0]:
             fee = 0.0 if has_staff else worker.outsourcing_fee
             own = (worker.load, fee, rank(pool, counts, holder.id))
             if own < least:

@@ -72,6 +72,7 @@ class DetailedAttempt:
                 *(reasons or ()),
             ]
         seats = {pool.workers.ids.numbers[name]: skills for name, skills in duties.items()}
+        ticket.summoned = ()
         record = assign(pool, ticket, seats, [demand.spelling for demand in unmet], reasons, is_whole)
         record.figures = (figures | (record.figures or {})) if figures is not None else record.figures
         if ticket.task.levels or ticket.task.headcount or self.cap:

@@ -39,6 +39,8 @@ def with_favourites(
     """An attempt that can start just when this one can. None if no favourite could make a difference."""
     if attempt.shortage and not attempt.shortage.has_anyone:
         return None
+    if ticket.declines:
+        free &= ~pool.workers.sets.named(ticket.barred)
     if not (favourites := _free_favourites(pool, ticket, free)):
         return None
     if not isinstance(attempt, DetailedAttempt):
@@ -59,11 +61,13 @@ def with_favourites(
 
 def _free_favourites(pool: Pool, ticket: Ticket, free: int) -> list[Favourite]:
     """An affinity comes about by chance, so it keeps no customer with an agency while staff are free."""
-    task, workers, found = ticket.task, pool.workers, []
-    served = pool.affinities.get(task.affinity) if task.affinity else None
+    task, workers = ticket.task, pool.workers
+    served, found = pool.affinities.get(task.affinity) if task.affinity else None, []
     for code, names in (("same_team", ticket.former), ("prefer", task.prefer), ("affinity", served)):
         for name in names or ():
             if (slot := workers.ids.numbers.get(name)) is not None and free >> slot & 1:
-                is_paid = not (pool.everyone or workers.columns.on_staff[slot])
+                is_paid = not (
+                    pool.everyone or workers.columns.on_staff[slot] or dict(ticket.credits).get(name)
+                )
                 found.append(Favourite(slot, code, is_paid and (code == "affinity" or ticket.is_patient)))
     return found

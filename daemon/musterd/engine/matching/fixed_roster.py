@@ -12,6 +12,7 @@ from musterd.teams.single import Single
 from musterd_state.arrays import view
 from musterd_state.availability import Spelt
 from musterd_state.ticket import Ticket
+from musterd_state.workers import BARRED, FREE
 
 _NONE: list[str] = []
 
@@ -38,6 +39,24 @@ class OneSkillAttempt:
         if pool.pays_by_task and not ticket.started:
             pool.draft.salary += pool.workers.payroll
         assign(pool, ticket, {slot: self._spellings}, _NONE)
+
+
+class NextInLineAttempt:
+    """For such a task after its one member has declined it, as whenever an offer lapses."""
+
+    __slots__ = ("_attempt", "_declined")
+    shortage = None
+
+    def __init__(self, attempt: OneSkillAttempt, declined: list[int]) -> None:
+        self._attempt, self._declined = attempt, declined
+
+    def start(self, pool: Pool, ticket: Ticket) -> None:
+        marks = pool.workers.columns.mark
+        for slot in self._declined:
+            marks[slot] = BARRED
+        self._attempt.start(pool, ticket)
+        for slot in self._declined:
+            marks[slot] = FREE
 
 
 def form_from_fixed_roster(pool: Pool, skills: Collection[int], weight: int, is_covered: bool) -> list[int]:

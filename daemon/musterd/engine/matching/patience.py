@@ -30,9 +30,12 @@ def awaiting_staff(pool: Pool, ticket: Ticket, shortage: Shortage | None) -> Pat
     if pool.everyone or (left := patient_until(pool, ticket) - pool.clock.now) <= 0:
         return None
     sets = pool.workers.sets
+    # A freelancer who was paid for the task before its pause costs no more than staff do.
+    paid = sets.named(name for name, fee in ticket.credits if fee)
     for want in pool.tickets.queue.line_for(ticket).need.staff:
-        staff = sets.wanted[want] & sets.staff() & sets.able[ticket.weight]
-        if staff.bit_count() >= want.people > (staff & sets.free[ticket.weight]).bit_count():
+        staff = sets.wanted[want] & sets.staff_for(ticket.weight)
+        costless = staff | (paid and paid & sets.wanted[want._replace(staff_for=0)])
+        if staff.bit_count() >= want.people > (costless & sets.free[ticket.weight]).bit_count():
             reason = Reason("unstaffed", "awaiting_staff", None, {"seconds": left / 1000})
             return PatientAttempt(
                 replace(shortage or Shortage(1, [], [], True), for_staff=reason, _reasons=None)

@@ -142,6 +142,8 @@ def _wait(pool: Pool, ticket: Ticket, shortage: Shortage | None, reasons: list[R
     ticket.waived, ticket.has_waited = waivable(ticket, pool.settings, shortage), True
     if ticket.since is None:
         ticket.since = pool.now
+    if ticket.is_patient or ticket.task.steps:
+        pool.tickets.timers.turn_on_optional()
     pool.tickets.move(ticket, "wait")
     publish(pool, ticket, "waiting", uncovered(ticket), reasons)
     if is_full:

@@ -5,21 +5,11 @@ from typing import Any, TypeVar
 from msgspec import UNSET
 from msgspec.structs import asdict, replace
 
+from musterd.teams.demands import demands_of
 from musterd_schemas.events import Step, Task, TaskReopened, TaskUpdated
-from musterd_schemas.values import skill_key
+from musterd_schemas.values import duration_millis, skill_key
 
 Value = TypeVar("Value")
-
-_WHO_FITS = (
-    "skills",
-    "levels",
-    "headcount",
-    "optional",
-    "include",
-    "exclude",
-    "max_team_size",
-    "min_coverage",
-)
 
 
 def changes_in(event: TaskUpdated | TaskReopened) -> dict[str, Any]:
@@ -36,6 +26,10 @@ def after_update(task: Task, changes: dict[str, Any]) -> Task:
     return replace(task, **changes)
 
 
+def in_order(task: Task) -> list[Step]:
+    return sorted(task.steps or (), key=lambda step: duration_millis(step.after))
+
+
 def after_step(task: Task, step: Step) -> Task:
     skills = [*dict.fromkeys([*task.skills, *(task.levels or ())])] if step.skills is None else step.skills
     if step.skills is not None:
@@ -45,7 +39,13 @@ def after_step(task: Task, step: Step) -> Task:
 
 def asks_otherwise(old: Task, new: Task) -> bool:
     """Whether other people might fit."""
-    return old.weight != new.weight or any(getattr(old, name) != getattr(new, name) for name in _WHO_FITS)
+    return _terms(old) != _terms(new)
+
+
+def _terms(task: Task) -> tuple[object, ...]:
+    demands = {demand._replace(spelling="") for demand in demands_of(task)}
+    named = {*(task.include or ())}, {*(task.exclude or ())}
+    return demands, named, task.weight, task.max_team_size, task.min_coverage
 
 
 def _with_skills(task: Task, skills: list[str]) -> Task:

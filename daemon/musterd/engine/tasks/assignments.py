@@ -1,5 +1,7 @@
 """Putting people on a task and taking them off it, with their fees and their loads."""
 
+import operator
+
 from musterd.engine.pool import Pool
 from musterd.engine.tasks.meters import pay_time_worked, restart_meters, start_meter
 from musterd.engine.tasks.revisions import publish
@@ -10,6 +12,7 @@ from musterd_state.states import AT_WORK, ON_OFFER, TAKING_ROOM
 from musterd_state.ticket import HOUR, Ticket
 from musterd_state.workers import SEATS
 
+_worker = operator.attrgetter("worker")
 _STARTING_OVER = ("declined", "left")
 """With any other code a member hands their work over, and what they have done counts."""
 
@@ -27,7 +30,7 @@ def assign(
         pool.woken or pool.tickets.ageing or pool.outsource_after or ticket.task.outsource_after
     ):
         reasons = [*_why_now(pool, ticket, seats), *(reasons or ())] or None
-    fees = seat(pool, ticket, seats, may_offer=True)
+    fees = seat(pool, ticket, seats)
     if uncovered or ticket.gaps:
         ticket.gaps = tuple(uncovered)
     return publish(
@@ -35,21 +38,21 @@ def assign(
     )
 
 
-def seat(pool: Pool, ticket: Ticket, seats: dict[int, list[str]], may_offer: bool) -> int:
+def seat(pool: Pool, ticket: Ticket, seats: dict[int, list[str]], may_offer: bool = True) -> int:
     """Add workers to the team, each by slot and with the skills that they are there for. Returns the fees."""
     workers, task, now, fees = pool.workers, ticket.task, pool.clock.now, 0
-    team, paid, within = [*ticket.team], [*ticket.paid], 0
-    if (
-        (pool.accept_within or task.accept_within)
-        and may_offer
-        and (not team or _may_take_room(pool, ticket))
-    ):
-        within = pool.offer_time(task)
-    if not team and seats and (within or pool.opens(task)):
+    team, paid, state = [*ticket.team], [*ticket.paid], ticket.state
+    if (pool.accept_within or task.accept_within) and may_offer:
+        _make_offers(pool, ticket, seats)
+    if state in AT_WORK:
+        happening = "start"
+    elif ticket.offers or state in ON_OFFER:
+        happening, ticket.opened = "offer", now - ticket.worked
+    elif not team and seats and (pool.keeps_open or task.duration is not None):
         happening, ticket.opened = "start", now - ticket.worked
     else:
-        happening = "start" if ticket.state in TAKING_ROOM else "serve"
-    if ticket.started and seats:
+        happening = "serve"
+    if ticket.started and seats and not (ticket.offers and may_offer):
         ticket.renewed = now
     for slot in seats:
         name = workers.ids.names[slot]
@@ -68,18 +71,10 @@ def seat(pool: Pool, ticket: Ticket, seats: dict[int, list[str]], may_offer: boo
             workers.add_work(slot, ticket.weight, pool.steps * SEATS + len(team))
             if pool.min_gap:
                 start_gap(pool, slot)
-        if within:
-            ticket.offers += ((name, now, within),)
-    ticket.started, ticket.lacking, ticket.summoned, ticket.paid = True, (), (), paid
-    if ticket.offers:
-        pool.tickets.move(ticket, "start" if ticket.state in AT_WORK else "offer", team)
-    elif ticket.state in ON_OFFER:
-        pool.tickets.move(ticket, "offer", team)
-        begin(pool, ticket)
-    else:
-        pool.tickets.move(ticket, happening, team)
-        if task.affinity or ticket.credits:
-            confirm(pool, ticket)
+    ticket.started, ticket.lacking, ticket.paid = True, (), paid
+    pool.tickets.move(ticket, happening, team)
+    if (happening == "offer" or task.affinity or ticket.credits) and not ticket.offers:
+        (begin if happening == "offer" else confirm)(pool, ticket)
     return fees
 
 
@@ -89,16 +84,17 @@ def begin(pool: Pool, ticket: Ticket) -> None:
     if ticket.meters:
         restart_meters(pool, ticket)
     pool.tickets.move(ticket, "start" if pool.opens(ticket.task) else "serve")
-    confirm(pool, ticket)
+    if ticket.task.affinity or ticket.credits:
+        confirm(pool, ticket)
 
 
 def confirm(pool: Pool, ticket: Ticket) -> None:
     """No member has yet to accept."""
-    names = tuple([member.worker for member in ticket.team])
+    names = tuple(map(_worker, ticket.team))
     if ticket.credits:
         ticket.credits = tuple(credit for credit in ticket.credits if credit[0] not in names)
     if ticket.task.affinity and names:
-        pool.affinities.fresh.append((ticket.task.affinity, names))
+        pool.affinities.put(ticket.task.affinity, names)
 
 
 def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
@@ -125,7 +121,9 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
     ticket.arrived = ticket.arrived or pool.clock.now
     pool.tickets.give_number(ticket)
     ticket.is_usual = False
-    ticket.lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, member.skills)]))
+    # A level that the team did without is not waited for now, unless that was all that they were there for.
+    skills = [skill for skill in member.skills if code in _STARTING_OVER or skill not in ticket.gaps]
+    ticket.lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, skills or member.skills)]))
     if had_accepted:
         start_search(pool, ticket)
 
@@ -133,14 +131,21 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
 def start_search(pool: Pool, ticket: Ticket) -> None:
     """For a ticket that is not in the queue. Its steps, and its patience for staff, count from now."""
     ticket.sought = pool.clock.now
-    ticket.is_patient = pool.patience(ticket.task) > 0 and not any(fee for _, fee in ticket.credits)
+    ticket.is_patient = pool.patience(ticket.task) > 0
 
 
-def _may_take_room(pool: Pool, ticket: Ticket) -> bool:
-    """The members of a task that was over at once may since have left, or have been given a capacity."""
-    names = pool.workers.ids.numbers
-    is_harmless = not pool.keeps_open and all(member.worker in names for member in ticket.team)
-    return ticket.state in TAKING_ROOM or is_harmless
+def _make_offers(pool: Pool, ticket: Ticket, seats: dict[int, list[str]]) -> None:
+    ids = pool.workers.ids
+    # An offer takes the whole team's room. Those who served a task at once may since have left, or be full.
+    is_roomless = ticket.team and ticket.state not in TAKING_ROOM
+    if is_roomless and (pool.keeps_open or any(member.worker not in ids.numbers for member in ticket.team)):
+        return
+    if within := pool.offer_time(ticket.task):
+        pool.tickets.timers.turn_on_optional()
+        for slot in seats:
+            ticket.offers += ((ids.names[slot], pool.clock.now, within),)
+        if pool.desk:
+            pool.desk.doubt()
 
 
 def _why_now(pool: Pool, ticket: Ticket, seats: dict[int, list[str]]) -> list[Reason]:

@@ -8,7 +8,6 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.holds import Holds
 from musterd.engine.records import publish_record
 from musterd.engine.tasks.assignments import assign
-from musterd.engine.tasks.events import admit
 from musterd.engine.workers.reviews import note_task, review_and_trim
 from musterd.planning.grouping import Person
 from musterd.planning.grouping.answer import Answer, answer
@@ -38,13 +37,13 @@ def apply_batch(pool: Pool, batch: Batch) -> None:
         figures["batch_upper_bound"] = plan.upper_bound
     slots = pool.workers.ids.numbers
     for task, staffed in zip(tasks, plan.teams, strict=True):
-        admit(pool, task.id)
+        pool.seen.add(task.id)
         record = _assign_team(pool, task, {slots[seat.worker]: seat.skills for seat in staffed.team})
         record.figures = {"profit": staffed.profit, **figures}
     projects = {project.id: project for project in batch.tasks}
     for unstaffed in plan.unstaffed:
         project, name = projects[unstaffed.project], _name(batch, unstaffed.project, 1)
-        admit(pool, name)
+        pool.seen.add(name)
         reasons = [Reason("unstaffed", unstaffed.code, None, {"profit": project.profit})]
         status: Status = "unassignable" if unstaffed.code in _IMPOSSIBLE else "refused"
         publish_record(

@@ -2,7 +2,7 @@
 
 from musterd.engine.needs import size_cap
 from musterd.engine.pool import Pool
-from musterd.engine.tasks.asks import after_step
+from musterd.engine.tasks.asks import after_step, in_order
 from musterd.engine.workers.roster import slot_of
 from musterd.teams.demands import spellings_of
 from musterd_schemas.errors import BadEvent
@@ -26,7 +26,7 @@ def check_task(pool: Pool, task: Task) -> None:
             raise BadEvent("invalid", f"task {task.id!r}, `duration`: {error}") from None
     if task.steps:
         stepped = task
-        for step in sorted(task.steps, key=lambda step: duration_millis(step.after)):
+        for step in in_order(task):
             spellings_of(stepped := after_step(stepped, step))
     if task.include:
         _check_included(pool, task, dict.fromkeys(task.include))

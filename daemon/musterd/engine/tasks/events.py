@@ -15,26 +15,21 @@ from musterd_state.ticket import Ticket
 from musterd_state.tickets import RECALLED
 
 
-def arrive(pool: Pool, task: Task) -> bool:
-    admit(pool, task.id)
-    return enter(pool, pool.tickets.issue(task, pool.clock.now))
-
-
-def enter(pool: Pool, ticket: Ticket) -> bool:
-    """A new ticket's first turn. True if that changes nothing for those that wait."""
-    if pool.outsource_after or ticket.task.outsource_after:
+def arrive(pool: Pool, task: Task, ticket: Ticket | None = None) -> bool:
+    """A task that is reopened comes with its new ticket."""
+    if ticket is None:
+        if task.id in pool.tickets.live or not pool.seen.add(task.id):
+            raise duplicate(pool, task.id)
+        ticket = pool.tickets.issue(task, pool.clock.now)
+    if pool.recruits or pool.outsource_after or task.outsource_after or task.steps:
         start_search(pool, ticket)
-    is_settled = seek(pool, ticket) if pool.recruits else take_turn(pool, ticket)
+        is_settled = seek(pool, ticket)
+    else:
+        is_settled = take_turn(pool, ticket)
     if pool.desk and note_task(pool, pool.desk, ticket):
         review_and_trim(pool, pool.desk)
         return False
     return is_settled
-
-
-def admit(pool: Pool, name: str) -> None:
-    """Take a new task's id, or refuse it as a duplicate."""
-    if name in pool.tickets.live or not pool.seen.add(name):
-        raise duplicate(pool, name)
 
 
 def duplicate(pool: Pool, name: str) -> BadEvent:

@@ -32,12 +32,17 @@ def out_of_place(ticket: Ticket, rest: str) -> BadEvent:
 def check_order(pool: Pool, ticket: Ticket, topic: str) -> None:
     """An event that comes again, or late, must not undo a newer one on its topic."""
     for told, time in ticket.told:
-        if told in (topic, "reopened") and 0 < pool.event_time < time:
+        if told in (topic, "reopened") and 0 < pool.event_time < time and has_passed(pool, time):
             raise out_of_place(
                 ticket,
                 f"and was {told} by an event with a later `time`, which this one would undo: "
                 "if it is meant, send it again with the present time or without one",
             )
+
+
+def has_passed(pool: Pool, time: int) -> bool:
+    """An earlier event's time has not, if the clock has been set back since."""
+    return not pool.clock.known or time <= max(pool.clock.now, pool.event_time)
 
 
 def note_order(pool: Pool, ticket: Ticket, topic: str) -> None:
@@ -71,7 +76,7 @@ def may_change(pool: Pool, ticket: Ticket, until: int) -> bool:
         for _, asked, within in ticket.offers:
             if asked + within <= until:
                 return True
-        return _ends_by(ticket, until)
+        return ticket.state == OPEN and _ends_by(ticket, until)
     return ticket.state != PAUSED and not is_quiet(pool, until)
 
 

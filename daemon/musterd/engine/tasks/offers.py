@@ -7,13 +7,14 @@ from musterd.engine.tasks.meters import restart_meters
 from musterd.engine.tasks.revisions import publish_as_it_stands
 from musterd_schemas.events import TaskAccepted
 from musterd_schemas.outputs import Reason
-from musterd_state.states import AT_WORK, OFFERED, SERVED
+from musterd_state.states import AT_WORK, OFFERED, OPEN
 from musterd_state.ticket import Ticket
 
 
 def accept(pool: Pool, event: TaskAccepted) -> bool:
     ticket, tickets = judge(pool, event), pool.tickets
-    ticket.offers = tuple([offer for offer in ticket.offers if offer[0] != event.worker])
+    offers = ticket.offers
+    ticket.offers = tuple([offer for offer in offers if offer[0] != event.worker]) if len(offers) > 1 else ()
     if ticket.state == OFFERED and not ticket.offers:
         begin(pool, ticket)
     elif ticket.state in AT_WORK:
@@ -30,11 +31,11 @@ def accept(pool: Pool, event: TaskAccepted) -> bool:
         begin(pool, ticket)
         tickets.move(ticket, "wait")
     publish_as_it_stands(pool, ticket, [Reason("offer", "accepted", event.worker)])
-    return ticket.state != SERVED and ticket.lacking == ()
+    return ticket.state == OPEN
 
 
 def judge(pool: Pool, event: TaskAccepted) -> Ticket:
-    ticket, name = ticket_of(pool, event.id, "accepted"), event.worker
+    ticket, name = pool.tickets.live.get(event.id) or ticket_of(pool, event.id, "accepted"), event.worker
     for offer in ticket.offers:
         if offer[0] == name:
             return ticket

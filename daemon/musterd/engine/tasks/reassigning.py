@@ -11,6 +11,7 @@ from musterd.teams.demands import spellings_of
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import TaskReassigned
 from musterd_schemas.outputs import Member, Reason
+from musterd_schemas.values import skill_key
 from musterd_state.states import PAUSED, QUEUED
 from musterd_state.ticket import Ticket
 
@@ -21,9 +22,9 @@ def reassign(pool: Pool, event: TaskReassigned) -> None:
     is_short, lacking, summoned = bool(leaver) and ticket.state in QUEUED, ticket.lacking, ticket.summoned
     skills = list(spellings_of(ticket.task).values())
     if leaver:
-        covered = {skill for member in ticket.team for skill in member.skills}
+        covered = {skill_key(skill) for member in ticket.team for skill in member.skills}
         ticket.gaps, skills = (
-            ticket.gaps or tuple(each for each in skills if each not in covered),
+            ticket.gaps or tuple(each for each in skills if skill_key(each) not in covered),
             leaver.skills,
         )
         withdraw(pool, ticket, leaver.worker, "reassigned")
@@ -35,6 +36,7 @@ def reassign(pool: Pool, event: TaskReassigned) -> None:
         pay_for_task(pool, [slot])
     seats = {} if _is_member(ticket, event.to) else {slot: skills}
     ticket.team = [_with_skills(m, skills) if m.worker == event.to else m for m in ticket.team]
+    ticket.summoned = ()
     ticket.placed = tuple(dict.fromkeys([*ticket.placed, event.to]))
     ticket.declines = tuple(decline for decline in ticket.declines if decline[0] != event.to)
     fees, reason = seat(pool, ticket, seats, may_offer=False), Reason("choose", "operator", event.to)

@@ -4,8 +4,8 @@ from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
 from musterd.engine.tasks.asks import changes_in
-from musterd.engine.tasks.events import enter
-from musterd.engine.tasks.judging import note_order, out_of_place, unknown
+from musterd.engine.tasks.events import arrive
+from musterd.engine.tasks.judging import has_passed, note_order, out_of_place, unknown
 from musterd.engine.tasks.updates import checked_update
 from musterd_schemas import limits
 from musterd_schemas.errors import BadEvent
@@ -26,7 +26,7 @@ def reopen(pool: Pool, event: TaskReopened) -> bool:
     tickets.move(ticket, "reopen")
     note_order(pool, ticket, "reopened")
     pool.draft.reasons.append(Reason("revise", "reopened"))
-    return enter(pool, ticket)
+    return arrive(pool, ticket.task, ticket)
 
 
 def judge(pool: Pool, event: TaskReopened) -> EndedTask:
@@ -40,7 +40,7 @@ def judge(pool: Pool, event: TaskReopened) -> EndedTask:
         )
     if (ended := summed_up(ticket) if ticket else pool.tickets.ended.find(event.id)) is None:
         raise _forgotten(pool, event.id) if event.id in pool.seen else unknown(pool, event.id)
-    if 0 < pool.event_time <= ended.reopened:
+    if 0 < pool.event_time <= ended.reopened and has_passed(pool, ended.reopened):
         raise BadEvent(
             "state",
             f"task {event.id!r} has ended since it was reopened at this `time` or a later one: "

@@ -1,13 +1,24 @@
 """A task looks for the people that it lacks."""
 
+from musterd.engine.matching.patience import patient_until
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import take_turn
+from musterd.engine.tasks.steps import take_due_steps
 from musterd.engine.workers.applicants import recruit
 from musterd_state.ticket import Ticket
 
 
 def seek(pool: Pool, ticket: Ticket) -> bool:
-    """For a ticket that is not in the queue. True if that changes nothing for those that are."""
+    """For a ticket that is not in the queue, or is due a step. True if no waiting task is helped by that."""
+    catch_up(pool, ticket)
     while pool.recruits and recruit(pool, ticket):
         pass
     return take_turn(pool, ticket)
+
+
+def catch_up(pool: Pool, ticket: Ticket) -> None:
+    """With the timers that do not run while a task is on offer, or once it is served."""
+    take_due_steps(pool, ticket)
+    ticket.is_patient = ticket.is_patient and patient_until(pool, ticket) > pool.clock.now
+    if ticket.declines and pool.offer_time(ticket.task) and (lapse := pool.settings.millis("decline_lapses")):
+        ticket.declines = tuple(decline for decline in ticket.declines if decline[1] + lapse > pool.clock.now)

@@ -128,13 +128,10 @@ def _candidates(pool: Pool, events: Sequence[Any], start: int, most: int) -> tup
 def _pop_ends(pool: Pool, until: int) -> tuple[list[Timer], int]:
     """The durations that end before any other timer rings, and the time of that."""
     timers, ending = pool.tickets.timers, dict[int, Timer]()
-    while timers.heap and timers.heap[0][0] <= until:
-        time, place, number, subject = timer = timers.heap[0]
-        if subject.state in (kind := timers.kinds[place]).states and kind.due(pool, subject) == time:
-            if kind is not durations.TIMER:
-                return list(ending.values()), time
-            ending[number] = timer
-        heappop(timers.heap)
+    while timer := timers.first(until):
+        if timers.kinds[timer[1]] is not durations.TIMER:
+            return list(ending.values()), timer[0]
+        ending[timer[2]] = heappop(timers.heap)
     return list(ending.values()), LAST
 
 

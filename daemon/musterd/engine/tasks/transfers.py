@@ -8,7 +8,7 @@ from musterd.teams.demands import Demand, demands_of, progress, share_out
 from musterd.teams.levels import PROFILES
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Member
-from musterd_schemas.values import millionths
+from musterd_schemas.values import millionths, skill_key
 from musterd_state.states import PAUSED, TAKING_ROOM
 from musterd_state.ticket import Ticket
 
@@ -34,22 +34,33 @@ def transfer(pool: Pool, ticket: Ticket, task: Task) -> None:
 
 
 def _staying(pool: Pool, ticket: Ticket, task: Task, demands: list[Demand]) -> dict[str, dict[str, int]]:
-    """Each with their levels. Those who are included have the first right to stay, then the most useful."""
-    workers, profile, cap = pool.workers, PROFILES[pool.settings.profile], size_cap(task, pool.settings)
-    keys, included = {demand.key for demand in demands}, task.include or ()
-    members = {m.worker: levels_of_member(workers, ticket, m, keys) for m in ticket.team}
-    staying: dict[str, dict[str, int]] = {}
-    for name in sorted(members, key=lambda name: (name not in included, -len(members[name]))):
-        unmet = (d for d in demands if not progress(d, [*staying.values()], profile).meets(d))
-        is_of_use = any(members[name].get(demand.key, 0) >= demand.floor(profile) for demand in unmet)
-        has_place = not 0 < cap <= len(staying) and name not in (task.exclude or ())
-        if (
-            (is_of_use or (name in included and members[name]))
-            and has_place
-            and _has_room(pool, ticket, name, task)
-        ):
-            staying[name] = members[name]
-    return staying
+    """Each with their levels. First come those who can go on with their own skills, then any of use."""
+    profile, cap, included = (
+        PROFILES[pool.settings.profile],
+        size_cap(task, pool.settings),
+        task.include or (),
+    )
+    keys = {demand.key for demand in demands}
+    held = {m.worker: levels_of_member(pool.workers, ticket, m, keys) for m in ticket.team}
+    own = {
+        m.worker: {key: level for key, level in held[m.worker].items() if key in map(skill_key, m.skills)}
+        for m in ticket.team
+    }
+    able = [name for name in held if name not in (task.exclude or ()) and _has_room(pool, ticket, name, task)]
+    staying: list[str] = []
+    for levels in (own, held):
+        for name in sorted(able, key=lambda name: (name not in included, -len(held[name]))):
+            unmet = (
+                d for d in demands if not progress(d, [levels[each] for each in staying], profile).meets(d)
+            )
+            is_of_use = any(levels[name].get(demand.key, 0) >= demand.floor(profile) for demand in unmet)
+            if (
+                (is_of_use or (name in included and held[name]))
+                and name not in staying
+                and not 0 < cap <= len(staying)
+            ):
+                staying.append(name)
+    return {name: held[name] for name in staying}
 
 
 def _has_room(pool: Pool, ticket: Ticket, name: str, task: Task) -> bool:

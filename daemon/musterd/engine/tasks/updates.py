@@ -29,6 +29,7 @@ def update(pool: Pool, event: TaskUpdated) -> None:
         ticket.sent, ticket.step, task = None, 0, new
     else:
         ticket.sent, task = new, replace(new, **{name: getattr(ticket.task, name) for name in _STEPPED})
+    pool.tickets.timers.turn_on_optional()
     if new.prefer != old.prefer:
         ticket.former = ()
     # A wait for staff that is called for only now counts from the start of the search.

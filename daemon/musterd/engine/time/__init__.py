@@ -14,9 +14,9 @@ from musterd.engine.time import (
     wrap_ups,
 )
 
-WORKERS_TIMERS = (shifts.TIMER, absences.TIMER, gaps.TIMER, wrap_ups.TIMER)
-_TASKS_TIMERS = (durations, timeouts, offers, declines, steps, patience, deadlines)
+_OF_WORKERS = (shifts, absences, gaps, wrap_ups)
+_OF_TASKS = (durations, timeouts, declines, patience, offers, steps, deadlines)
 
-TIMERS = (*WORKERS_TIMERS, *(kind.TIMER for kind in _TASKS_TIMERS))
+TIMERS = tuple(kind.TIMER for kind in (*_OF_WORKERS, *_OF_TASKS))
 """In the order in which they ring at one time. So who finishes at the very end of their shift gets nothing
 more, and who is free at a task's very deadline is in time for it."""

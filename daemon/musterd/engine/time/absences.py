@@ -10,9 +10,10 @@ def _due(pool: Pool, attendance: Attendance) -> int | None:
     return attendance.back_at if attendance.back_at and pool.clock.known else None
 
 
-def _ring(pool: Pool, attendance: Attendance) -> None:
+def _ring(pool: Pool, attendance: Attendance) -> bool:
     end_absence(pool, attendance.number)
     pool.woken.setdefault(attendance.number, "returned")
+    return True
 
 
-TIMER = TimerKind(frozenset([ATTENDING]), _due, _ring)
+TIMER = TimerKind(frozenset([ATTENDING]), _due, _ring, rings_together=True)

@@ -46,7 +46,7 @@ def start_clock(pool: Pool, now: int) -> None:
     """What began before any time was seen counts from this one."""
     pool.clock.known, pool.clock.now, pool.clock.faded = True, now, now
     _restamp(pool, lambda time: time or now)
-    pool.workers.rows["hired_at"] = now
+    pool.workers.rows["hired_at"][pool.workers.rows["present"]] = now
     if pool.desk:
         pool.desk.restart(now, pool.tickets.issued)
 
@@ -70,7 +70,7 @@ def set_clock(pool: Pool, event: ClockSet) -> None:
     if step < 0:
         clock.owed = max(clock.owed + pool.payroll * step, 0)
     _restamp(pool, lambda time: time + step)
-    pool.workers.rows["hired_at"] += step
+    pool.workers.rows["hired_at"][pool.workers.rows["present"]] += step
     if pool.desk:
         pool.desk.shift(step)
     pool.clock_steps += step

@@ -13,9 +13,12 @@ def _due(pool: Pool, ticket: Ticket) -> int | None:
     return ticket.declines[0][1] + duration_millis(pool.settings.decline_lapses)
 
 
-def _lapse(pool: Pool, ticket: Ticket) -> None:
+def _lapse(pool: Pool, ticket: Ticket) -> bool:
     ticket.declines = ticket.declines[1:]
     pool.tickets.refile(ticket)
+    return pool.offer_time(ticket.task) > 0  # Only lapsed offers make many declines of one time.
 
 
-TIMER = TimerKind(LIVE, _due, _lapse, is_on=lambda pool: pool.settings.decline_lapses != "off")
+TIMER = TimerKind(
+    LIVE, _due, _lapse, is_on=lambda pool: pool.settings.decline_lapses != "off", rings_together=True
+)

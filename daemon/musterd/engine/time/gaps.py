@@ -10,10 +10,11 @@ def _due(pool: Pool, attendance: Attendance) -> int | None:
     return attendance.gaps[0] + pool.min_gap if attendance.gaps else None
 
 
-def _ring(pool: Pool, attendance: Attendance) -> None:
+def _ring(pool: Pool, attendance: Attendance) -> bool:
     attendance.gaps = ()
     follow_rests(pool, attendance)
     pool.woken.setdefault(attendance.number, "gap_ended")
+    return True
 
 
-TIMER = TimerKind(frozenset([ATTENDING]), _due, _ring)
+TIMER = TimerKind(frozenset([ATTENDING]), _due, _ring, rings_together=True)

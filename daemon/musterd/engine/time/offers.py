@@ -9,7 +9,10 @@ from musterd_state.timers import TimerKind
 
 
 def _due(pool: Pool, ticket: Ticket) -> int | None:
-    return min([asked + within for _, asked, within in ticket.offers]) if ticket.offers else None
+    first = None
+    for _, asked, within in ticket.offers:
+        first = asked + within if first is None else min(first, asked + within)
+    return first
 
 
 def _lapse(pool: Pool, ticket: Ticket) -> None:
@@ -20,4 +23,4 @@ def _lapse(pool: Pool, ticket: Ticket) -> None:
     seek(pool, ticket)
 
 
-TIMER = TimerKind(TAKING_ROOM, _due, _lapse)
+TIMER = TimerKind(TAKING_ROOM, _due, _lapse, is_optional=True)

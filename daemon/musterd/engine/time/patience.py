@@ -11,10 +11,11 @@ def _due(pool: Pool, ticket: Ticket) -> int | None:
     return patient_until(pool, ticket) if ticket.is_patient else None
 
 
-def _run_out(pool: Pool, ticket: Ticket) -> None:
+def _run_out(pool: Pool, ticket: Ticket) -> bool:
     ticket.is_patient = False
     pool.tickets.refile(ticket)
     pool.doubt()
+    return True
 
 
-TIMER = TimerKind(QUEUED, _due, _run_out)
+TIMER = TimerKind(QUEUED, _due, _run_out, is_optional=True, rings_together=True)

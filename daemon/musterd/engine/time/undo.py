@@ -13,7 +13,11 @@ def undone_if_refused(pool: Pool) -> Iterator[None]:
     """Puts back all that timers change. They leave profiles, links, scores, seen ids and settings alone."""
     conclude_workers, conclude_tickets = pool.workers.save(), pool.tickets.save()
     policy, advice, notices = pool.policy.saved(), dict(pool.advice), dict(pool.notices)
-    ledger, clock, steps = replace(pool.ledger, tasks=dict(pool.ledger.tasks)), replace(pool.clock), pool.steps
+    ledger, clock, steps = (
+        replace(pool.ledger, tasks=dict(pool.ledger.tasks)),
+        replace(pool.clock),
+        pool.steps,
+    )
     records, conclude_affinities = len(pool.outbox), pool.affinities.save()
     put_diary_back = pool.desk.diary.save() if pool.desk else lambda: None
     try:

@@ -10,10 +10,11 @@ def _due(pool: Pool, attendance: Attendance) -> int | None:
     return attendance.wrap_ups[0][0] + pool.wrap_up if attendance.wrap_ups else None
 
 
-def _ring(pool: Pool, attendance: Attendance) -> None:
+def _ring(pool: Pool, attendance: Attendance) -> bool:
     attendance.wrap_ups = attendance.wrap_ups[1:]
     follow_rests(pool, attendance)
     pool.woken.setdefault(attendance.number, "wrapped_up")
+    return True
 
 
-TIMER = TimerKind(frozenset([ATTENDING]), _due, _ring)
+TIMER = TimerKind(frozenset([ATTENDING]), _due, _ring, rings_together=True)

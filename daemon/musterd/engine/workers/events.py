@@ -6,7 +6,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import await_skills, reappraise, take_turn
 from musterd.engine.records import publish_roster
 from musterd.engine.tasks.assignments import withdraw
-from musterd.engine.tasks.seeking import seek
+from musterd.engine.tasks.seeking import catch_up, seek
 from musterd.engine.workers.presence import begin_absence, end_absence, follow_shifts, is_staff
 from musterd.engine.workers.roster import employ, employ_the_unpaid, let_go, level, set_pinned, slot_of
 from musterd_schemas import limits
@@ -95,6 +95,7 @@ def leave(pool: Pool, event: WorkerLeft) -> None:
         workers.put(event.id, replace(workers.profiles[slot], skills=(), levels=()))
         for ticket in sorted(in_hand.values(), key=lambda ticket: ticket.turn):
             withdraw(pool, ticket, event.id, "left")
+            catch_up(pool, ticket)
             take_turn(pool, ticket)
     del pool.tickets.in_hand[event.id]
     if workers.rows["on_staff"][slot]:
