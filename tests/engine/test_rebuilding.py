@@ -4,8 +4,11 @@ import pytest
 from msgspec.structs import replace
 
 from musterd.engine import Engine
+from musterd_schemas import events as kinds
 from musterd_schemas.outputs import Assignment
+from musterd_state.states import AT_WORK
 from tests.engine.busy_stream import busy_stream
+from tests.engine.life_stream import life_stream
 from tests.engine.test_time import at
 from tests.markets import engine, event, market, task, team, worker
 
@@ -94,3 +97,101 @@ def test_starts_waits_and_declines_keep_their_published_times(seed):
     )
     assert first
     assert rebuilt == first
+
+
+def life(running):
+    """All that decides what becomes of the tasks and of people's room."""
+    pool = Engine.restore(running.snapshot())._pools["default"]
+    kept = ("task", "state", "team", "records", "offers", "worked", "arrived", "since", "credits", "former")
+    return {
+        "tickets": {
+            name: ({key: getattr(ticket, key) for key in kept}, ticket.state in AT_WORK and ticket.opened)
+            for name, ticket in pool.tickets.live.items()
+        },
+        "queue": [one.id for one in running.queue("default", 999)],
+        "ended": {name: pool.tickets.ended.find(name) for name in pool.seen.ids - pool.tickets.live.keys()},
+        "people": pool.workers.rows[["open", "room", "work", "on_staff"]][
+            : len(pool.workers.ids.names)
+        ].tolist(),
+        "attendance": pool.workers.dump()["attendance"],
+        "affinities": [pool.affinities.get(key) for key in "xy"],
+        "ledger": pool.ledger,
+    }
+
+
+def marked(published):
+    """They say the same, but are no longer the replay's bytes."""
+    return [replace(record, score=7.0) for record in published]
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("other", [{}, {"busy": "refuse", "max_open": 3}])
+def test_tickets_and_working_days_are_those_published(seed, other):
+    events = [one for one in life_stream(seed)[0] if not isinstance(one, kinds.ClockSet)]
+    first, second, cut = engine(), engine(), 8 + 100 * (seed % 2)
+    first.apply(events[:cut])
+    second.apply([*events[:cut], event("configure", settings=other)])
+    published = marked(published_by(first, events[cut:]))
+    rebuilt = Engine.rebuild(second.snapshot(), events[cut:], published)
+    assert life(rebuilt) == life(first)
+    rebuilt.apply([event("tick", time="2026-03-30T00:00:00Z")])
+
+
+def test_a_pool_whose_replay_agrees_keeps_even_its_learning():
+    events, first = life_stream(0)[0], engine()
+    assert (
+        Engine.rebuild(engine().snapshot(), events, published_by(first, events)).snapshot()
+        == first.snapshot()
+    )
+
+
+def as_an_earlier_release_saw(events):
+    """It rejected the new events, and ignored the new fields."""
+    known = (kinds.TaskDone, kinds.TaskCancelled, kinds.TaskDeclined, kinds.WorkerLeft, kinds.WorkerBack)
+    ignored = {
+        kinds.Task: dict.fromkeys(["ref", "prefer", "affinity", "steps", "accept_within", "outsource_after"]),
+        kinds.Worker: dict.fromkeys(["shifts", "timezone", "share"]),
+        kinds.WorkerAway: {"until": None, "release": False},
+    } | {kind: {} for kind in (*known, kinds.Hire, kinds.Fire, kinds.Tick, kinds.ClockSet)}
+    return [replace(one, **ignored[type(one)]) for one in events if type(one) in ignored]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_what_an_earlier_release_rejected_or_ignored_moves_no_task(seed):
+    events = [one for one in life_stream(seed)[0] if not isinstance(one, kinds.Configure | kinds.TaskUpdated)]
+    first = engine(keep_open=True)
+    rebuilt = Engine.rebuild(first.snapshot(), events, published_by(first, as_an_earlier_release_saw(events)))
+    old, new = (
+        {name: (t["state"], t["team"], t["records"]) for name, (t, _) in life(each)["tickets"].items()}
+        for each in (first, rebuilt)
+    )
+    assert new == old
+    assert rebuilt.workforce("default").open.tolist() == first.workforce("default").open.tolist()
+
+
+def test_an_offer_that_went_to_somebody_else_is_theirs_to_accept_and_lapses_on_time():
+    first = engine(staffing="everyone", accept_within="5m")
+    first.apply([worker("ann", "a", capacity=2), worker("bob", "a", capacity=2)])
+    snapshot = first.snapshot()
+    first.apply([event("worker_away", "ann")])
+    events = [task("x", "a", time=at(0)), task("y", "a", time=at(1))]
+    events.append(event("task_accepted", "x", worker="bob", time=at(2)))
+    rebuilt = Engine.rebuild(snapshot, events, published_by(first, events))
+    assert rebuilt.clocks() == first.clocks()
+    (lapsed,) = rebuilt.apply([event("tick", time=at(30))])[:1]
+    assert (lapsed.task, lapsed.time, lapsed.revision, team(lapsed)) == ("y", at(6), 1, ["ann"])
+
+
+def test_a_task_that_was_never_published_can_be_sent_again():
+    rebuilt = Engine.rebuild(engine().snapshot(), [worker("ann", "a"), task("x", "a")], published=[])
+    assert rebuilt.apply([task("x", "a")])[0].status == "assigned"
+
+
+def test_somebody_who_was_fired_at_work_still_goes_when_it_is_done():
+    first = engine(staffing="always-outsource", keep_open=True)
+    first.apply([worker("ann", "a", 5, on_staff=True), worker("bob", "a", 5), event("worker_away", "ann")])
+    snapshot = first.snapshot()
+    first.apply([event("worker_back", "ann")])
+    events = [task("x", "a"), event("fire", "ann")]
+    rebuilt = Engine.rebuild(snapshot, events, published_by(first, events))
+    assert rebuilt.apply([event("task_done", "x")])[0].fired == ["ann"]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby
 from typing import Any
 
 import msgspec
@@ -15,7 +15,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.step import ring_timers, settle, step
 from musterd.engine.storage.rebuilding import restate
 from musterd.engine.storage.snapshots import dump_pools, load_pool
-from musterd.engine.storage.story import Story
+from musterd.engine.storage.story import Story, moment_of, tell
 from musterd.engine.tasks import runs, timed_runs
 from musterd.engine.tasks.events import duplicate
 from musterd.engine.time import TIMERS, clock
@@ -146,26 +146,22 @@ class Engine:
     ) -> "Engine":
         """The state after the events, where this engine would have decided otherwise than was published."""
         before, engine = cls.restore(snapshot), cls.restore(snapshot)
-        stories: dict[str, Story] = defaultdict(Story)
-        # A `clock_set` ends a part, so that the step it makes can be read off.
-        cuts = [place + 1 for place, event in enumerate(events) if type(event) is ClockSet]
-        for start, stop in pairwise([0, *cuts, len(events)]):
-            steps = {name: pool.clock_steps for name, pool in engine._pools.items()}
-            outputs = engine.apply(events[start:stop], None if timestamps is None else timestamps[start:stop])
-            codes = {output.index: output.code for output in outputs if isinstance(output, Refusal)}
-            for place, event in enumerate(events[start:stop]):
-                stories[event.pool or DEFAULT_POOL].add(event, refused_as=codes.get(place))
-            for output in outputs:
-                if isinstance(output, Assignment):
-                    stories[output.pool].add_replayed(output, steps.get(output.pool, 0))
+        stories = {name: Story(moment_of(pool)) for name, pool in engine._pools.items()}
+        stop = 0
+        # Tasks change neither a pool's terms nor its `clock_steps`, so only they are applied together.
+        for are_tasks, run in groupby(events, lambda event: type(event) is Task):
+            for part in [list(run)] if are_tasks else ([event] for event in run):
+                start, stop = stop, stop + len(part)
+                outputs = engine.apply(part, None if timestamps is None else timestamps[start:stop])
+                tell(stories, engine._pools, part, outputs)
         for record in published:
-            stories[record.pool].published.append(record)
-        for name, pool in engine._pools.items():
-            if name in stories:
+            if record.pool in stories:
+                stories[record.pool].published.append(record)
+        for name, story in stories.items():
+            if story.entries and story.published != story.replayed:
+                pool = engine._pools[name]
                 restate(
-                    pool,
-                    before._pools.get(name) or Pool(name, pool.settings, pool.scratch, TIMERS),
-                    stories[name],
+                    pool, before._pools.get(name) or Pool(name, pool.settings, pool.scratch, TIMERS), story
                 )
         return engine
 

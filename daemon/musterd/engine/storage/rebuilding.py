@@ -1,32 +1,54 @@
 """When a replay disagrees with what was published, as after an upgrade, what was published is the truth."""
 
-from collections import Counter
 from collections.abc import Sequence
 
+from musterd.engine.matching.patience import patient_until
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import reindex_queue
-from musterd.engine.storage.story import Moment, Story
-from musterd.engine.tasks.meters import start_meter
-from musterd_schemas.events import Task
+from musterd.engine.step import ring_timers
+from musterd.engine.storage.following import Following
+from musterd.engine.storage.story import Story
+from musterd_schemas.events import Fire, Hire, WorkerLeft
 from musterd_schemas.outputs import Assignment
-from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key, time_millis
-from musterd_state.states import AT_WORK, OPEN, QUEUED, SERVED, SHORT, WAITING
-from musterd_state.ticket import Ticket
+from musterd_schemas.values import MILLION, time_millis
+from musterd_state.states import SERVED, TAKING_ROOM
+from musterd_state.ticket import Ticket, asks_usual
 from musterd_state.workers import UNPAID
 
 
 def restate(pool: Pool, before: Pool, story: Story) -> None:
     """`pool` has applied the events to the state `before`, which is used up. Only learning is lost."""
+    _restate_clock(pool, story)
     pool.ledger = before.ledger
     for record in story.published:
         pool.ledger.enter(record)
     _restate_roster(pool, before, story.published)
-    tickets, work = _follow_tickets(pool, before, story)
-    _restate_loads(pool, before, work)
-    _restate_tickets(pool, before, tickets, story)
+    _restate_leavers(pool, before, story)
+    _restate_salary(pool, story)
+    (following := Following(pool, before, story)).run()
+    pool.seen, pool.affinities = before.seen, before.affinities
+    _restate_loads(pool, following)
+    _restate_rests(pool, following, story)
+    _restate_tickets(pool, before, following, story)
     _restate_advice(pool, before, story.published)
     pool.start_policy(type(pool.policy))
     pool.is_restaffed = False
+
+
+def _restate_clock(pool: Pool, story: Story) -> None:
+    """An answer to an offer, say, moved the clock although the replay has refused it."""
+    pool.clock.in_use |= any(record.time for record in story.published)
+    if (time := story.missed_time()) > pool.clock.now:
+        pool.event, pool.outbox = None, []
+        ring_timers(pool, time)
+        story.replayed += pool.outbox
+
+
+def _restate_salary(pool: Pool, story: Story) -> None:
+    """Each record pays what has accrued, so what is owed counts from the last that was published."""
+    paid, replayed = (records[-1].time if records else None for records in (story.published, story.replayed))
+    if pool.pays_by_time and paid and paid != replayed and not pool.clock_steps:
+        pool.clock.owed = pool.payroll * max(pool.clock.now - time_millis(paid), 0)
 
 
 def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -> None:
@@ -48,6 +70,25 @@ def _restate_roster(pool: Pool, before: Pool, published: Sequence[Assignment]) -
         for name in pool.workers.ids.numbers.keys() & record.hired:
             time = min(time_millis(record.time), pool.clock.now)
             pool.workers.rows["hired_at"][pool.workers.ids.numbers[name]] = time
+
+
+def _restate_leavers(pool: Pool, before: Pool, story: Story) -> None:
+    """An operator's fire waits for the worker's open tasks, which may be others than in the replay."""
+    names = (before.workers.ids.names[slot] for slot in sorted(before.workers.leaving))
+    fires: dict[str, int | None] = {name: 0 for name in names if name not in before.notices}
+    for entry in story.entries:
+        if isinstance(entry.event, Fire | Hire | WorkerLeft) and not entry.refused_as:
+            time = entry.moment.time + entry.moment.clock_steps
+            fires[entry.event.id] = time if isinstance(entry.event, Fire) else None
+    moves = {name: record.time for record in story.published for name in (*record.hired, *record.fired)}
+    for name, fired in fires.items():
+        slot, moved = pool.workers.ids.numbers.get(name), moves.get(name)
+        if fired is None or slot is None or not pool.workers.rows["on_staff"][slot]:
+            continue
+        if name not in moves:
+            pool.workers.set_leaving(slot, True)
+        elif moved and time_millis(moved) != fired and name not in pool.notices:
+            pool.workers.set_leaving(slot, time_millis(moved) < fired)
     leaving = {pool.workers.ids.names[slot] for slot in pool.workers.leaving}
     pool.notices = {name: notice for name, notice in pool.notices.items() if name in leaving}
 
@@ -63,115 +104,59 @@ def _restate_advice(pool: Pool, before: Pool, published: Sequence[Assignment]) -
     pool.advice = {name: reason for name, reason in advice.items() if name in pool.workers.ids.numbers}
 
 
-def _follow_tickets(
-    pool: Pool, before: Pool, story: Story
-) -> tuple[dict[str, tuple[Ticket, Assignment]], Counter[str]]:
-    """Each task's ticket as last published, and the weight that each worker has gained."""
-    tickets: dict[str, tuple[Ticket, Assignment]] = {}
-    work: Counter[str] = Counter()
-    for record, time in zip(story.published, story.times(_moment(before), _moment(pool)), strict=True):
-        if (name := record.task) is None:
-            continue
-        if name in tickets:
-            ticket: Ticket | None = tickets[name][0]
-        else:
-            ticket = before.tickets.find(name) if record.revision else None
-        ticket = ticket or before.tickets.issue(story.task(name) or _batch_task(pool, name, record))
-        _follow_record(pool, ticket, record, time, work)
-        tickets[name] = ticket, record
-    return tickets, work
-
-
-def _batch_task(pool: Pool, name: str, record: Assignment) -> Task:
-    """A batch's teams have no task event of their own."""
-    if replayed := pool.tickets.find(name):
-        return replayed.task
-    return Task(id=name, skills=[skill for member in record.team for skill in member.skills])
-
-
-def _follow_record(pool: Pool, ticket: Ticket, record: Assignment, time: int, work: Counter[str]) -> None:
-    paid = dict(zip((member.worker for member in ticket.team), ticket.paid, strict=True))
-    for reason in record.reasons or ():
-        if reason.code in ("declined", "left") and reason.action == "revise" and reason.worker:
-            work[reason.worker] -= ticket.weight
-            if reason.code == "declined":
-                ticket.declines += ((reason.worker, time),)
-    if not any(member.worker in paid for member in record.team):
-        ticket.opened = time
-    since = time if ticket.since is None else ticket.since
-    ticket.since = since if record.status == "waiting" else None
-    staying = paid.keys() & {member.worker for member in record.team}
-    ticket.meters = tuple(meter for meter in ticket.meters if meter.worker in staying)
-    for member in record.team:
-        if member.worker not in paid:
-            work[member.worker] += ticket.weight
-            paid[member.worker] = (
-                0 if member.role == "staff" else _fee(pool, ticket, member.worker, record, time)
-            )
-    ticket.team, ticket.paid = record.team, [paid[member.worker] for member in record.team]
-    ticket.records, ticket.started = record.revision + 1, ticket.started or bool(record.team)
-
-
-def _moment(pool: Pool) -> Moment:
-    return Moment(pool.clock.now - pool.clock_steps, pool.clock_steps)
-
-
-def _fee(pool: Pool, ticket: Ticket, worker: str, record: Assignment, time: int) -> int:
-    """Records give fees in sum only, so among several freelancers today's fee has to stand in."""
-    slot = pool.workers.ids.numbers.get(worker)
-    if pool.fee_period and slot is not None:
-        return start_meter(pool, ticket, slot, time)
-    if not record.revision and sum(member.role == "outsourced" for member in record.team) == 1:
-        return millionths(record.cost.outsourcing)
-    return 0 if slot is None else pool.workers.profiles[slot].outsourcing_fee
-
-
-def _restate_loads(pool: Pool, before: Pool, work: Counter[str]) -> None:
-    rows, old = pool.workers.rows, before.workers
+def _restate_loads(pool: Pool, following: Following) -> None:
+    rows = pool.workers.rows
     for name, slot in pool.workers.ids.numbers.items():
-        had = old.rows["work"][old.ids.numbers[name]] if name in old.ids.numbers else 0
-        true = max(had + work[name], 0)
-        rows["load"][slot] = max(rows["load"][slot] + (true - rows["work"][slot]) / MILLION, 0)
-        rows["work"][slot] = true
+        gain = (following.work[name] - rows["work"][slot]) / MILLION * rows["pace"][slot]
+        rows["load"][slot], rows["work"][slot] = max(rows["load"][slot] + gain, 0), following.work[name]
     pool.workers.peak[0] = rows["load"].max()
 
 
-def _restate_tickets(
-    pool: Pool, before: Pool, latest: dict[str, tuple[Ticket, Assignment]], story: Story
-) -> None:
-    replayed, tickets, slot_of = (
-        pool.tickets,
-        pool.new_tickets(pool.tickets.timers.kinds),
-        pool.workers.ids.numbers,
-    )
-    for ticket in list(replayed.live.values()):
-        for member in ticket.team if ticket.state in AT_WORK else ():
+def _restate_rests(pool: Pool, following: Following, story: Story) -> None:
+    """Shifts and absences depend on no decision, so the replay has them right."""
+    workers, now = pool.workers, pool.clock.now
+    for name, slot in workers.ids.numbers.items():
+        gaps = (_stamp(pool, story, time) for time in following.gaps.get(name, ()))
+        ends = following.wrap_ups[name] if workers.profiles[slot].capacity is not None else []
+        wrap_ups = ((_stamp(pool, story, time), weight) for time, weight in sorted(ends))
+        if slot in workers.attendance or name in following.gaps or ends:
+            attendance = workers.attendance_of(slot)
+            attendance.gaps = tuple(time for time in gaps if time + pool.min_gap > now)
+            attendance.wrap_ups = tuple(each for each in wrap_ups if each[0] + pool.wrap_up > now)
+            workers.refresh_room(slot)
+
+
+def _restate_tickets(pool: Pool, before: Pool, following: Following, story: Story) -> None:
+    slot_of, tickets = pool.workers.ids.numbers, pool.new_tickets(pool.tickets.timers.kinds)
+    for ticket in pool.tickets.live.values():
+        for member in ticket.team if ticket.state in TAKING_ROOM else ():
             pool.workers.occupy(slot_of[member.worker], -ticket.weight)
-    pool.tickets, tickets.issued = tickets, before.tickets.issued
-    gone, first_time = story.ended | latest.keys(), story.first_time(_moment(pool))
-    tickets.recall_run((t for name, t in before.tickets.recalled.items() if name not in gone), packed=False)
-    for name, ticket in (before.tickets.live | {name: entry[0] for name, entry in latest.items()}).items():
-        is_open, is_waiting = ticket.state in AT_WORK, ticket.state in QUEUED
-        if name in latest:
-            record = latest[name][1]
-            is_open, is_waiting = bool(ticket.team) and pool.opens(ticket.task), record.status == "waiting"
-            lacking = tuple(map(skill_key, record.uncovered if is_waiting else ()))
-            ticket.lacking, ticket.waived = lacking if ticket.started else None, ()
-            ticket.is_usual &= not ticket.lacking
-        ticket.state = (SHORT if is_waiting else OPEN) if is_open else WAITING if is_waiting else SERVED
-        if pool.clock.known:
-            ticket.restamp(lambda time: (time or first_time) + pool.clock_steps)
-        elif is_waiting and not ticket.since and name in replayed.live:
-            ticket.since = replayed.live[name].since or 0
-        duration = ticket.task.duration if is_open else None
-        if name in story.ended or (
-            duration is not None and ticket.opened + duration_millis(duration) <= pool.clock.now
-        ):
-            continue
-        kept = [at for at, member in enumerate(ticket.team) if member.worker in slot_of]
-        ticket.team, ticket.paid = [ticket.team[at] for at in kept], [ticket.paid[at] for at in kept]
-        tickets.give_number(ticket)
-        ticket.has_waited |= is_waiting
-        if ticket.team or ticket.state != SERVED:
-            tickets.file(ticket)
+    pool.tickets, tickets.issued, tickets.ended = tickets, before.tickets.issued, before.tickets.ended
+    for ticket in following.tickets.values():
+        if ticket.state != SERVED:
+            _make_live(pool, ticket, story)
+        ticket.is_usual = asks_usual(ticket.task) and ticket.lacking is None and not ticket.declines
+        tickets.file(ticket)
     reindex_queue(pool, waive_absent=True)
+    pool.reset_timers()
+
+
+def _make_live(pool: Pool, ticket: Ticket, story: Story) -> None:
+    told, known = ticket.told, pool.workers.ids.numbers
+    if pool.clock.known:
+        ticket.restamp(lambda time: _stamp(pool, story, time))
+    ticket.told = told
+    if lapse := pool.settings.millis("decline_lapses"):
+        ticket.declines = tuple(each for each in ticket.declines if each[1] + lapse > pool.clock.now)
+    ticket.is_patient = ticket.is_patient and patient_until(pool, ticket) > pool.clock.now
+    # An earlier release may have taken a worker whom this one refuses, as for shifts that it cannot read.
+    if ticket.state in TAKING_ROOM:
+        kept = [at for at, member in enumerate(ticket.team) if member.worker in known]
+        ticket.team, ticket.paid = [ticket.team[at] for at in kept], [ticket.paid[at] for at in kept]
+        ticket.offers = tuple(offer for offer in ticket.offers if offer[0] in known)
+    pool.tickets.give_number(ticket)
+
+
+def _stamp(pool: Pool, story: Story, time: int) -> int:
+    """One of the story's times by the pool's clock."""
+    return (time or story.first_time or pool.clock.now) + pool.clock_steps
