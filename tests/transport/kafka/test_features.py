@@ -4,6 +4,7 @@ import json
 from datetime import UTC, datetime, timedelta
 
 from musterd_schemas import codec
+from tests.transport import working_day
 from tests.transport.kafka.rig import replayed, until
 
 START = datetime(2020, 3, 2, 9, tzinfo=UTC)
@@ -224,3 +225,22 @@ def test_clock_set_undoes_a_wrong_year_while_the_daemon_ticks(rig):
     until(lambda: statuses(rig.values("assignments"))[2:] == [("2", "waiting"), ("2", "assigned")])
     daemon.stop()
     assert rig.assignments() == rig.replay_of_log()
+
+
+def test_a_working_day_goes_on_by_ticks_and_over_a_takeover_as_in_its_recording(rig):
+    rig.answer(events_of("desk", working_day.MORNING[:4]), tick_seconds=1000)
+    rig.flags |= working_day.SETTINGS
+    first = rig.thread("a", tick_seconds=1000)
+    until(lambda: first.live() and rig.values("events")[-1]["type"] == "configure")
+    rig.send(events_of("desk", working_day.MORNING[4:]))
+    rig.settle(first)
+    first.stop()
+    second = rig.thread("b", tick_seconds=0.1)
+    until(lambda: second.live() and working_day.has_lapsed(rig.values("assignments")))
+    rig.send(events_of("desk", [working_day.LATE]))
+    until(lambda: rig.values("rejected"))
+    second.stop()
+
+    working_day.check(*map(rig.values, ("assignments", "rejected", "events")))
+    assert rig.musterd("record", "day.jsonl").returncode == 0
+    assert rig.command("replay", "day.jsonl").stdout.encode().splitlines() == rig.assignments()["desk"]

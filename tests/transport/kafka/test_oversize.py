@@ -9,7 +9,7 @@ import pytest
 from musterd.transport.kafka.clients.client import BATCH_BYTES, Client
 from musterd.transport.kafka.clients.reader import Reader
 from musterd.transport.kafka.clients.workarounds import consuming
-from musterd_schemas import codec
+from musterd_schemas import codec, limits
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.settings import PoolSettings
 from tests import outsider
@@ -70,7 +70,7 @@ def test_a_rejection_that_outgrows_its_record_is_published_once(rig, configs, ke
 
 def crowd():
     workers = [Worker(id=f"{n:04}" + "語" * 250, skills=[f"s{n}"], outsourcing_fee=1) for n in range(1000)]
-    large = Task(id="large", skills=[f"s{n}" for n in range(1000)])
+    large = Task(id="large", skills=[f"s{n}" for n in range(1000)], ref="r" * (limits.REF_BYTES - 2))
     return [*workers, Task(id="before", skills=["s0"]), large, Task(id="after", skills=["s1"])]
 
 
@@ -96,7 +96,7 @@ def test_an_assignment_that_does_not_fit_is_abridged_and_a_replay_has_it_whole(r
     assert len(short) <= BATCH_BYTES
     short, full = json.loads(short), json.loads(whole[1])
     assert short["abridged"] == len(whole[1])
-    assert all(short[key] == full[key] for key in ("seq", "task", "status", "cost"))
+    assert all(short[key] == full[key] for key in ("seq", "task", "status", "cost", "ref"))
     assert short["hired"] == full["hired"][: len(short["hired"])] != []
     assert rig.musterd("state", "verify").returncode == 0
     assert rig.musterd("record", "all.jsonl").returncode == 0
