@@ -21,7 +21,7 @@ from musterd_schemas.events import Fire, Hire, Task, TaskDone, Tick, Worker
 from musterd_schemas.outputs import Assignment, Refusal
 from musterd_schemas.settings import PoolSettings
 from tests.desks import START
-from tests.report.small_desks import at, desk, disorderly
+from tests.report.small_desks import at, desk, disorderly, lively
 from tests.streams import DESKS
 
 SEEDS = int(os.environ.get("MUSTERD_TEST_EXAMPLES", 0))
@@ -161,13 +161,15 @@ def carried_out(events, moves):
     return sent, waited
 
 
-def test_no_schedule_of_a_disorderly_desk_beats_the_bound_on_its_work():
+@pytest.mark.parametrize(("make", "seeds"), [(disorderly, 25), (lively, 12)])
+def test_no_schedule_of_a_disorderly_desk_beats_the_bound_on_its_work(make, seeds):
     """Hill climbing looks for the schedule that comes closest."""
     shares = []
-    for seed in range(SEEDS or 25):
-        events, random = disorderly(seed), Random(seed)
+    for seed in range(SEEDS or seeds):
+        events, random = make(seed), Random(seed)
         history, bounds = history_of(events), {}
         prompt = {visit.task.id for visit in history.visits if visit.is_prompt}
+        changed = {visit.task.id for visit in history.visits if visit.may_be_changed}
         moves, closest = {}, -math.inf
         for _ in range(60 if SEEDS else 12):
             place = random.randrange(history.first_task, len(events))
@@ -177,7 +179,9 @@ def test_no_schedule_of_a_disorderly_desk_beats_the_bound_on_its_work():
             assert not waited & prompt, seed
             run = Run(Engine(NEVER_HIRE), sent, lambda _: None)
             work = {
-                key[1:]: team.skills for key, team in run.served.items() if team.skills and not team.revised
+                (key.id, key.use): team.skills
+                for key, team in run.served.items()
+                if team.skills and not (team.revised or key.life or key.id in changed)
             }
             if (key := repr(work)) not in bounds:
                 bounds[key] = pool_bound(history, work, 1.0, lambda _: None).value

@@ -6,8 +6,9 @@ from random import Random
 from msgspec.structs import replace
 
 from musterd_schemas import events as kinds
-from musterd_schemas.events import Configure, Task, Worker
+from musterd_schemas.events import Configure, Step, Task, Worker
 from musterd_schemas.grouping import Batch, Project
+from musterd_schemas.settings import DESK_TIMES
 from tests.desks import START
 
 SKILLS = "abc"
@@ -127,3 +128,48 @@ def _disturb(events, random):
     events.insert(later, replace(event, time=time or event.time))
     if isinstance(event, kinds.WorkerAway):
         events.insert(random.randint(later + 1, len(events)), kinds.WorkerBack(id=worker.id))
+
+
+def lively(seed):
+    """A disorderly desk with a few things from a ticket's life, and from working days."""
+    random, events = Random(seed), disorderly(seed)
+    for _ in range(random.choice([1, 1, 2, 4])):
+        place = random.choice([n for n, event in enumerate(events) if isinstance(event, Task)])
+        seat = random.choice([n for n, event in enumerate(events) if isinstance(event, Worker)])
+        task, worker, minutes = events[place], events[seat], random.choice([5, 20, 90])
+        time, kind = (task.time or START) + timedelta(minutes=minutes), random.randrange(6)
+        if kind == 0:
+            events[seat] = replace(
+                worker, shifts=[random.choice(["00:10-00:50", "01:00-05:00", "05:00-00:30"])]
+            )
+        elif kind == 1:
+            events.insert(
+                random.choice([1, place]), Configure(settings={random.choice(DESK_TIMES): 60 * minutes})
+            )
+            events[place + 1] = replace(task, duration=random.choice([task.duration, None]))
+        elif kind == 2:
+            steps = [Step(after=60 * minutes, skills=["b"])]
+            changes = [
+                {"accept_within": "1h"},
+                {"outsource_after": "1h"},
+                {"prefer": [worker.id]},
+                {"steps": steps},
+            ]
+            events[place] = replace(task, **random.choice(changes))
+            answers = [kinds.TaskAccepted(id=task.id, worker=name) for name in (*SKILLS, "w0", "w1", "w2")]
+            events[place + 1 : place + 1] = answers * (events[place].accept_within is not None)
+        else:
+            later = random.choice(
+                [
+                    [kinds.TaskUpdated(id=task.id, duration=60)],
+                    [kinds.TaskUpdated(id=task.id, skills=["c"], weight=0.5)],
+                    [kinds.TaskReassigned(id=task.id, to=worker.id, force=random.random() < 0.5)],
+                    [kinds.TaskPaused(id=task.id), kinds.TaskResumed(id=task.id)][: random.randint(1, 2)],
+                    [kinds.TaskDone(id=task.id), kinds.TaskReopened(id=task.id, duration="3h")],
+                    [kinds.WorkerAway(id=worker.id, until=time + timedelta(hours=1), release=True)],
+                ]
+            )
+            for event in later:
+                place = random.randint(place + 1, min(place + 2, len(events)))
+                events.insert(place, replace(event, time=random.choice([None, time])))
+    return events

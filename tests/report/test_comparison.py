@@ -13,7 +13,7 @@ from musterd.engine import Engine
 from musterd.report.bounds import CommonWork
 from musterd.report.comparison import compare
 from musterd.report.loads import Loads, TeamSizes
-from musterd.report.runs import Served
+from musterd.report.runs import Served, TaskKey
 from musterd_schemas import events as kinds
 from musterd_schemas.events import Task, Worker
 from musterd_schemas.grouping import Batch, Project
@@ -136,7 +136,8 @@ def test_tasks_that_may_wait_may_be_done_in_any_order():
 def test_the_bound_is_on_the_skills_that_all_runs_covered():
     def run(order, skills, revised=""):
         return SimpleNamespace(
-            served={task: Served((), (), tuple(skills), task in revised) for task in order}, queued=set()
+            served={TaskKey("", t, 1): Served((), (), tuple(skills), t in revised) for t in order},
+            queued=set(),
         )
 
     work = CommonWork()
@@ -144,7 +145,7 @@ def test_the_bound_is_on_the_skills_that_all_runs_covered():
     work.meet(run("abcdef", "yx"))
     assert not work.trimmed
     work.meet(run("bcdaef", "yz", revised="e"))
-    assert work.tasks == dict.fromkeys("abcdf", ("y",))
+    assert work.tasks == {TaskKey("", task, 1): ("y",) for task in "abcdf"}
     assert work.trimmed
 
 

@@ -19,21 +19,24 @@ from musterd_schemas.events import Task, Worker
 from musterd_schemas.grouping import Batch
 from musterd_schemas.values import skill_key
 
+_LATER = kinds.TaskUpdated, kinds.TaskReassigned, kinds.TaskPaused, kinds.TaskReopened
+
 
 class CommonWork:
     """The skills of each task that every run covered, in the first run's order."""
 
     def __init__(self) -> None:
         self.tasks: dict[TaskKey, Sequence[str]] = {}
-        self.queued: set[tuple[str, str, int]] = set()
+        self.queued: set[tuple[str, str, int, int]] = set()
         """The tasks that waited in any run."""
         self.trimmed = False
         self._first = True
 
     def meet(self, run: Run) -> None:
         # A revision may refund a fee, or use somebody hired since: no schedule for the task's own time would.
-        done = {task: team.skills for task, team in run.served.items() if team.skills and not team.revised}
-        self.trimmed |= any(team.revised for team in run.served.values())
+        again = {task for task, team in run.served.items() if team.revised or task.life}
+        done = {task: team.skills for task, team in run.served.items() if team.skills and task not in again}
+        self.trimmed |= bool(again)
         self.queued |= run.queued
         if self._first:
             self.tasks, self._first = dict(done), False
@@ -57,9 +60,15 @@ class Stream:
             for visit in history.visits
             if visit.task.weight != 1
         }
+        self._changed = {
+            TaskKey(pool, visit.task.id, visit.use)
+            for pool, history in pools.items()
+            for visit in history.visits
+            if visit.may_be_changed
+        }
 
     def weight(self, task: TaskKey) -> float:
-        return self._weights.get(task, 1.0)
+        return self._weights.get(task._replace(life=0), 1.0)
 
     def cost_bound(self, work: CommonWork, progress: Callable[[float], object]) -> Bound:
         """Pools share nothing, so their bounds add up."""
@@ -67,7 +76,7 @@ class Stream:
         for pool, history, tasks in self._by_pool(work):
             # Firing somebody during a task keeps them from others, which a history does not foresee.
             for visit in history.visits:
-                visit.is_prompt &= (pool, visit.task.id, visit.use) not in work.queued
+                visit.is_prompt &= (pool, visit.task.id, visit.use, 0) not in work.queued
             share = len(tasks) / max(len(work.tasks), 1)
             bound = pool_bound(history, tasks, share, part_of(progress, done, share))
             total, settled, done = total + bound.value, settled and bound.settled, done + share
@@ -86,7 +95,8 @@ class Stream:
     ) -> Iterator[tuple[str, History, dict[tuple[str, int], Sequence[str]]]]:
         tasks: dict[str, dict[tuple[str, int], Sequence[str]]] = {pool: {} for pool in self._pools}
         for task, skills in work.tasks.items():
-            tasks[task.pool][task.id, task.use] = skills
+            if task not in self._changed:
+                tasks[task.pool][task.id, task.use] = skills
         return ((pool, history, tasks[pool]) for pool, history in self._pools.items())
 
     def ignored(self, work: CommonWork) -> list[str]:
@@ -105,6 +115,11 @@ class Stream:
             or any(each.max_team_size for each in settings),
             "workers who join, change or leave": any(p.tasks_before or not p.is_steady for p in people),
             "absences": kinds.WorkerAway in seen,
+            "shifts": any(person.schedule for person in people),
+            "offers": any(t.accept_within for t in tasks) or any(s.millis("accept_within") for s in settings),
+            "tasks that are updated, reassigned, paused or reopened": not seen.isdisjoint(_LATER),
+            "favourites": any(task.prefer or task.affinity for task in tasks),
+            **{f"`{name}`": any(each.millis(name) for each in settings) for name in ("min_gap", "wrap_up")},
             "declined tasks": kinds.TaskDeclined in seen,
             "operators' hires, fires and pins": any(person.is_directed for person in people),
             "`min_tenure`": any(each.min_tenure != "off" for each in settings),

@@ -15,7 +15,7 @@ from musterd.report.bounds import CommonWork, Stream
 from musterd.report.loads import Loads, TeamSizes, load_statistics, loads_by_worker, team_sizes
 from musterd.report.rosters import FixedRoster, best_fixed_roster
 from musterd.report.runs import Point, Run
-from musterd_schemas.events import Configure, Event
+from musterd_schemas.events import Configure, Event, TaskAccepted
 from musterd_schemas.outputs import Refusal
 from musterd_schemas.settings import PoolSettings, Staffing, TeamRule
 from musterd_schemas.values import skill_key
@@ -42,8 +42,8 @@ Progress = Callable[[str, float], object]
 class PolicyResult(Struct):
     """`staff` is the roster's size at the end. `teams` counts the tasks that ended with one.
 
-    `undone` counts the skills that tasks ended without or still wait for. Waits are in seconds, and null if
-    tasks waited in a stream without times. `waiting_cost` is not part of `cost`.
+    `undone` counts the skills that tasks ended without, still wait for, or have on offer. Waits are in
+    seconds, and null if tasks waited in a stream without times. `waiting_cost` is not part of `cost`.
     """
 
     cost: float
@@ -148,6 +148,11 @@ def compare(
         paid.meet(fixed.run)
         _add_bounds(summary, stream, paid, carried, stage)
     _note_differences(summary)
+    if any(isinstance(event, TaskAccepted) for event in events):
+        summary.notes.append(
+            "Each `task_accepted` names the person whom one policy chose. Where another asks somebody else, "
+            "the offer lapses. For a fair comparison, leave out `accept_within` and those events."
+        )
     return found
 
 

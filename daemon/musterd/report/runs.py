@@ -12,11 +12,15 @@ from musterd_schemas.outputs import Assignment, Refusal, Totals
 
 
 class TaskKey(NamedTuple):
-    """An id may come again once the pool has forgotten it; `use` counts those times."""
+    """An id may come again once the pool has forgotten it; `use` counts those times.
+
+    A reopened task arrives anew, so it counts as another, with the next `life`.
+    """
 
     pool: str
     id: str
     use: int
+    life: int = 0
 
 
 class Served(NamedTuple):
@@ -48,6 +52,7 @@ class Run:
         self._uncovered: dict[TaskKey, list[str]] = {}
         self._missed: dict[TaskKey, int] = {}
         self._uses: Counter[tuple[str, str]] = Counter()
+        self._lives: Counter[TaskKey] = Counter()
         stride = len(events) // points + 1
         for first in range(0, len(events), stride):
             batch = events[first : first + stride]
@@ -63,14 +68,14 @@ class Run:
             self.curve.append(Point(tasks, cost, staff))
             progress(first / len(events))
         self.totals: list[Totals] = [engine.totals(pool) for pool in engine.pools()]
-        self.waits = self._waits.summary(engine, events, self.curve[-1].tasks)
+        self.waits = self._waits.summary(engine, events, self.curve[-1].tasks + self._lives.total())
         self.queued = self._waits.queued
         self.cost = round(math.fsum(pool.total_cost for pool in self.totals), 6)
         self.waiting_cost = round(math.fsum(pool.waiting_cost or 0.0 for pool in self.totals), 6)
         for task in self.waits.lately if self.waiting_cost else ():
             self._missed.pop(TaskKey(*task), None)
         self.undone = sum(self._missed.values())
-        """The skills that tasks ended without, or still wait for."""
+        """The skills that tasks ended without, still wait for, or have on offer."""
 
     def _see(self, record: Assignment) -> None:
         if record.hired or record.fired:
@@ -80,21 +85,38 @@ class Run:
             return
         self._uses[record.pool, record.task] += record.revision == 0
         key = TaskKey(record.pool, record.task, self._uses[record.pool, record.task])
-        if record.team or key in self.served:
+        reasons = record.reasons or ()
+        if "reopened" in (codes := {reason.code for reason in reasons}):
+            self._lives[key] += 1
+        key = key._replace(life=self._lives[key]) if key in self._lives else key
+        self._waits.see(key, record)
+        if record.status == "paused" or "open_timeout" in codes:
+            # The team has done its work, and what was missing still is.
+            if key in self.served:
+                self.served[key] = self.served[key]._replace(revised=True)
+            return
+        team, missed = record.team, record.uncovered
+        if "pending" in codes:
+            # An offer is no work done. Else it would pay to let all of them lapse.
+            asked = {reason.worker for reason in reasons if reason.code == "pending"}
+            missed = [*{*missed, *(skill for m in team if m.worker in asked for skill in m.skills)}]
+            team = [member for member in team if member.worker not in asked]
+        if team or key in self.served:
             self.served[key] = Served(
-                tuple(member.worker for member in record.team),
-                tuple(len(member.skills) for member in record.team),
-                tuple(dict.fromkeys(skill for member in record.team for skill in member.skills)),
+                tuple(member.worker for member in team),
+                tuple(len(member.skills) for member in team),
+                tuple(dict.fromkeys(skill for member in team for skill in member.skills)),
                 key in self.served,
             )
-        self._waits.see(key, record)
         if record.uncovered:
-            self._uncovered[key], self._missed[key] = record.uncovered, len(record.uncovered)
+            self._uncovered[key] = record.uncovered
         else:
             self._uncovered.pop(key, None)
-            # A task that is called off while it waits has not been done.
-            if record.status != "cancelled":
-                self._missed.pop(key, None)
+        if missed:
+            self._missed[key] = len(missed)
+        # A task that is called off while it waits has not been done.
+        elif record.status != "cancelled":
+            self._missed.pop(key, None)
 
     def uncovered(self) -> Counter[str]:
         """How many tasks ended without each skill, by its spelling."""

@@ -12,8 +12,8 @@ from musterd_schemas.outputs import Assignment
 from musterd_schemas.values import DEFAULT_POOL, time_millis
 from musterd_state.clock import FIRST, LAST
 
-_Key = tuple[str, str, int]
-"""A task's pool, id and use."""
+_Key = tuple[str, str, int, int]
+"""A task's pool, id, use and life."""
 
 
 class WaitSummary(NamedTuple):

@@ -17,12 +17,16 @@ from musterd.planning.hindsight.plain import cost_bound
 from musterd.planning.hindsight.schedules import Fees
 from musterd.planning.hindsight.stints import Calendar, Terms
 from musterd.planning.history import History, Person, Visit
+from musterd.planning.history.timeline import pays_shifts
 from musterd.planning.progress import part_of
 from musterd.planning.skills import Bound, Floats, Skills, number_skills
 from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key
 
 Work = Mapping[tuple[str, int], Sequence[str]]
-"""The skills to cover, by a task's id and use, in the order in which the tasks got their teams."""
+"""The skills to cover, by a task's id and use, in the order in which the tasks got their teams.
+
+It has no task that `may_be_changed`.
+"""
 
 
 class _Problem(NamedTuple):
@@ -65,6 +69,11 @@ def relaxed(history: History, work: Work) -> list[str]:
             for p in pool.people
         ),
         "salaries, as their period changes or the clock is set back": pool.period == math.inf,
+        "the salaries of those who are paid for their shifts and may be hired or fired": any(
+            p.salary and not (p.is_permanent or p.is_never_hired) for p in pool.people if pool.is_on_wages(p)
+        ),
+        "the salaries for shifts, as the clock is set": history.is_set
+        and any(map(pool.is_on_wages, pool.people)),
         "changes of `fee_period`": len(pool.fee_periods) > 1,
     }
     return [words for words, used in in_use.items() if used]
@@ -87,7 +96,12 @@ class _Pool:
         self.fees_paid = np.array([min(map(visit.fees, self.fee_periods)) for visit in self.visits])
         self.weights = np.array([millionths(visit.task.weight) for visit in self.visits], float)
         self.fees, self.terms = _prices(self.people, math.gcd(*map(int, self.weights)) or 1)
+        # The programs know no shifts, and work past the end of one is not paid.
+        self.fees.salary[list(map(self.is_on_wages, self.people))] = 0
         self.is_roomy = self.terms.capacity >= 2 * self.weights.min(initial=math.inf)
+
+    def is_on_wages(self, person: Person) -> bool:
+        return person.schedule is not None and pays_shifts(self.period)
 
     @property
     def is_plain(self) -> bool:
@@ -106,11 +120,11 @@ class _Pool:
     def permanent_salaries(self) -> float:
         paid = [n for n, visit in zip(self.numbers, self.visits, strict=True) if not visit.may_be_revised]
         return math.fsum(
-            person.salary * max(self.history.horizon - person.since, 0) / self.period
+            person.salary * self.history.time_paid(person, person.since, self.period) / self.period
             if self.period
             else person.salary * (len(paid) - int(np.searchsorted(paid, person.tasks_before)))
             for person in self.people
-            if person.is_permanent
+            if person.is_permanent and not (self.history.is_set and self.is_on_wages(person))
         )
 
     def problems(self) -> Iterator[_Problem]:

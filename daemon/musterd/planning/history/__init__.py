@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from musterd.planning.history.people import Person
-from musterd.planning.history.timeline import History, Visit
+from musterd.planning.history.timeline import History, Revision, Visit
 from musterd_schemas.config import changed
-from musterd_schemas.events import Configure, Event, TaskCancelled, TaskDeclined, TaskDone
+from musterd_schemas.events import Configure, Event, TaskCancelled, TaskDone, TaskReopened
 from musterd_schemas.outputs import Refusal
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import DEFAULT_POOL
@@ -17,7 +17,12 @@ def histories(
     events: Sequence[Event], settings: PoolSettings, refusals: Sequence[Refusal]
 ) -> dict[str, History]:
     """By pool. `refusals` are those of any one run of the events."""
-    refused = {each.index for each in refusals if each.code == "time" or not _needs_team(events[each.index])}
+    reopened = {event.id for event in events if isinstance(event, TaskReopened)}
+    refused = {
+        each.index
+        for each in refusals
+        if each.code == "time" or not _needs_team(events[each.index], reopened)
+    }
     pools: dict[str, History] = {}
     for_all: dict[int, Event] = {}
     for place, event in enumerate(events):
@@ -31,12 +36,12 @@ def histories(
             continue
         if (name := event.pool or DEFAULT_POOL) not in pools:
             pools[name] = History(settings, for_all)
-        pools[name].take(place, event, _needs_team(event))
+        pools[name].take(place, event, _needs_team(event, reopened))
     return pools
 
 
-def _needs_team(event: Event) -> bool:
+def _needs_team(event: Event, reopened: set[str]) -> bool:
     """Whether one schedule may accept the event and another refuse it."""
-    return isinstance(event, TaskDeclined | TaskCancelled) or bool(
-        isinstance(event, TaskDone) and event.scores
+    return isinstance(event, Revision | TaskCancelled) or bool(
+        isinstance(event, TaskDone) and (event.scores or event.id in reopened)
     )

@@ -7,6 +7,7 @@ from musterd.planning.skills import levels_of
 from musterd_schemas import limits
 from musterd_schemas.events import Worker
 from musterd_schemas.settings import PoolSettings
+from musterd_schemas.shifts import Schedule, schedule_of
 from musterd_schemas.values import MILLION, millionths
 
 
@@ -27,6 +28,8 @@ class Person:
     on_staff: bool
     """From joining, without a hiring fee."""
     pinned: bool
+    schedule: Schedule | None = None
+    """The latest shifts that they had."""
     place: int = 0
     """Of the event by which they joined."""
     tasks_before: int = 0
@@ -55,11 +58,12 @@ class Person:
         self.fee, self.hiring = min(self.fee, new.fee), min(self.hiring, new.hiring)
         self.salary, self.severance = min(self.salary, new.salary), min(self.severance, new.severance)
         self.capacity, self.on_staff = max(self.capacity, new.capacity), self.on_staff or new.on_staff
+        self.schedule = new.schedule or self.schedule
 
 
 def _terms(person: Person) -> tuple[object, ...]:
     prices = person.fee, person.hiring, person.salary, person.severance
-    return person.skills, prices, person.capacity, person.on_staff, person.pinned
+    return person.skills, prices, person.capacity, person.on_staff, person.pinned, person.schedule
 
 
 def person_of(worker: Worker, number: int, settings: PoolSettings) -> Person:
@@ -78,6 +82,7 @@ def person_of(worker: Worker, number: int, settings: PoolSettings) -> Person:
         capacity=math.inf if worker.capacity is None else millionths(worker.capacity),
         on_staff=worker.on_staff or asks_nothing,
         pinned=is_salaried and worker.on_staff if worker.pinned is None else worker.pinned,
+        schedule=schedule_of(tuple(worker.shifts), worker.timezone) if worker.shifts else None,
     )
 
 

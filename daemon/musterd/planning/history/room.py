@@ -10,7 +10,7 @@ from collections import defaultdict
 from musterd.planning.history.people import Person
 from musterd_schemas.events import Task
 from musterd_schemas.settings import PoolSettings
-from musterd_schemas.values import millionths, skill_key
+from musterd_schemas.values import duration_millis, millionths, skill_key
 
 
 class Room:
@@ -68,6 +68,8 @@ class Room:
             self._spare.clear()
         if opens and len(self.open) + self.in_batches >= settings.max_open:
             return False
+        if task.steps or settings.millis("min_gap") or millis_for(task, settings, "outsource_after"):
+            return False
         if settings.uncoverable != "wait":
             if not (self._can_be_busy or self._away):
                 return True
@@ -75,7 +77,7 @@ class Room:
                 return True
         if task.include or task.exclude or task.headcount or task.max_team_size or settings.max_team_size:
             return False
-        taken = math.inf if self._unbounded or self.in_batches else self._taken
+        taken = math.inf if self._unbounded or self.in_batches or settings.millis("wrap_up") else self._taken
         for skill in skills_of(task):
             if (spare := self._spare.get((skill, weight))) is None:
                 spare = self._spare[skill, weight] = self._room_for(skill, weight)
@@ -100,6 +102,12 @@ class Room:
             room if room == math.inf else room - room % self._unit - weight + self._unit for room in sure
         )
         return sum(max(block, 0) for block in blocks) if holders else math.nan
+
+
+def millis_for(task: Task, settings: PoolSettings, name: str) -> int:
+    """A duration that a task may give in place of the setting."""
+    own = getattr(task, name)
+    return settings.millis(name) if own is None else duration_millis(own)
 
 
 def skills_of(task: Task) -> list[str]:

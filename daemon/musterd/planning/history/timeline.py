@@ -9,16 +9,30 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 
 from musterd.planning.history.people import Person, person_of
-from musterd.planning.history.room import Room, most_room, skills_of
+from musterd.planning.history.room import Room, millis_for, most_room, skills_of
 from musterd_schemas import events as kinds
 from musterd_schemas.config import changed
 from musterd_schemas.events import Configure, Event, Task, Worker
 from musterd_schemas.grouping import TEAMS_PER_BATCH, Batch
 from musterd_schemas.settings import PoolSettings
+from musterd_schemas.shifts import Schedule, Span
 from musterd_schemas.values import Duration, duration_millis, time_millis
 from musterd_state.clock import FIRST
 
 ARRIVES, ENDS, COMES, GOES = range(4)
+
+_Change = kinds.TaskUpdated | kinds.TaskReassigned
+Revision = (
+    _Change
+    | kinds.TaskDeclined
+    | kinds.TaskAccepted
+    | kinds.TaskPaused
+    | kinds.TaskResumed
+    | kinds.TaskReopened
+)
+"""After one of these a task may have another team, or have it at another time."""
+
+_DAY = 86_400_000
 
 
 @dataclass(slots=True)
@@ -42,6 +56,10 @@ class Visit:
     may_be_cut: bool = False
     """An event may end it before its duration does."""
     may_be_revised: bool = False
+    may_be_changed: bool = False
+    """It may come to ask for something else, or go to somebody without its skills."""
+    may_come_back: bool = False
+    """No event surely ends it, as it may be reopened."""
     end: int | None = None
     after: int | None = None
     """If it is prompt: the number of the first task that arrives once it has ended."""
@@ -67,6 +85,8 @@ class History:
         self.visits: list[Visit] = []
         self.steps: list[tuple[int, int, int]] = []
         """What happens, to which task or person, and when."""
+        self.returns: list[tuple[int, int]] = []
+        """When an absence ends by itself, and whose."""
         self.settings = defaults
         self.in_force: set[PoolSettings] = set()
         """All the settings from the first task on."""
@@ -74,10 +94,14 @@ class History:
         """Salaries are booked up to the horizon in every schedule."""
         self.start = 0
         """The time just before the first task."""
-        self.is_set_back = False
+        self.is_set_back = self.is_set = False
+        """Whether a `clock_set` moves the clock back, and whether there is one at all."""
         self._own: list[Configure] = []
         self._room = Room()
         self._ends: list[tuple[int, int]] = []
+        self._timeouts: list[tuple[int, int]] = []
+        self._shifts: dict[Schedule, list[Span]] = {}
+        self._may_use_clock = False
         self._uses: Counter[str] = Counter()
         self._numbers: dict[str, int] = {}
         self._uses_clock, self._exists = defaults.need_clock, False
@@ -102,10 +126,17 @@ class History:
         if isinstance(event, Task | Batch) and self.first_task is None:
             self.first_task, self.start = place, self.now
             self.in_force.add(self.settings)
-        self._uses_clock |= _needs_clock(event, self.settings)
+        if may_be_refused:
+            self._may_use_clock |= _needs_clock(event, self.settings)
+        else:
+            self._uses_clock |= _needs_clock(event, self.settings)
         is_news, self._latest = not time or time >= self._latest, max(self._latest, time)
-        if self._uses_clock and time >= FIRST:
-            self._see_time(event, time, may_be_refused)
+        if (self._uses_clock or self._may_use_clock) and time >= FIRST:
+            self._see_time(event, time, may_be_refused or not self._uses_clock)
+        while self._timeouts and self._timeouts[0][0] <= self.now:
+            timeout, number = heappop(self._timeouts)
+            if not self.visits[number].is_told_over or (self.visits[number].end or 0) >= timeout:
+                self._revise([number])
         while self._ends and self._ends[0][0] <= self.now:
             self._end(*heappop(self._ends), surely=True)
         if isinstance(event, Task | kinds.Tick):
@@ -117,7 +148,9 @@ class History:
         elif isinstance(event, Configure):
             self._own.append(event)
             self._adopt(changed(self.settings, event.settings))
-        elif isinstance(event, kinds.TaskDone | kinds.TaskCancelled | kinds.TaskDeclined):
+        elif isinstance(event, Revision):
+            self._take_revision(event)
+        elif isinstance(event, kinds.TaskDone | kinds.TaskCancelled):
             self._interrupt(event, time, may_be_refused)
         elif isinstance(event, kinds.Hire | kinds.Fire | kinds.Pin):
             self._direct(self.people[event.id], isinstance(event, kinds.Fire))
@@ -125,6 +158,22 @@ class History:
             self._move(event, is_news)
         elif isinstance(event, Batch) and (self._may_open() or _needs_clock(event, self.settings)):
             self._room.in_batches += TEAMS_PER_BATCH
+
+    def shifts_of(self, schedule: Schedule) -> list[Span]:
+        """For once all events are taken. They are true unless the clock `is_set`."""
+        if (origin := self._origin) is None:
+            return [(0, 1)]
+        if schedule not in self._shifts:
+            spans = schedule.spans(origin, origin + self.now + 1)
+            self._shifts[schedule] = [(start - origin, end - origin) for start, end in spans]
+        return self._shifts[schedule]
+
+    def time_paid(self, person: Person, since: int, period: float) -> int:
+        """On staff from then to the horizon, with a salary period of so many milliseconds."""
+        spans = (
+            self.shifts_of(person.schedule) if person.schedule and pays_shifts(period) else [(0, self.now)]
+        )
+        return sum(max(min(end, self.horizon) - max(start, since), 0) for start, end in spans)
 
     def _ignores(self, tick: kinds.Tick) -> bool:
         if self._origin is None or tick.from_clock is None:
@@ -137,6 +186,8 @@ class History:
         elif settings.salary_period != self.settings.salary_period:
             for person in self.people.values():
                 person.since = self.now
+        if settings.open_timeout != self.settings.open_timeout:
+            self._revise(list(self._room.open))
         self.settings = settings
         self._uses_clock |= settings.need_clock
 
@@ -150,6 +201,7 @@ class History:
                 self._revise(list(self._room.open))
             clock = max(self._perhaps, 0 if self._origin is None else self._origin + self.now)
             self.is_set_back |= isinstance(event, kinds.ClockSet) and time < clock
+            self.is_set |= isinstance(event, kinds.ClockSet)
             self._origin = time - self.now
         else:
             self.now = max(self.now, time - self._origin)
@@ -170,9 +222,8 @@ class History:
         opens = duration is not None or self._keeps_open() or bool(self._capacities)
         may_open = opens or self._may_open()
         is_prompt = self._room.starts_at_once(task, settings, may_open) and not self._is_time_in_doubt()
-        for name in (*(task.include or ()), *(task.exclude or ())):
-            if name in self.people:
-                self.people[name].is_named = True
+        for name in (*(task.include or ()), *(task.exclude or ()), *(task.prefer or ())):
+            self._name(name)
         self._uses[task.id] += 1
         self._numbers[task.id] = number
         rate = settings.waiting_cost if task.waiting_cost is None else task.waiting_cost
@@ -185,6 +236,14 @@ class History:
             visit.end, visit.after = self.now, number + 1
         elif duration is not None:
             heappush(self._ends, (self.now + duration, number))
+        if may_open and duration is None and settings.millis("open_timeout"):
+            heappush(self._timeouts, (self.now + settings.millis("open_timeout"), number))
+        if millis_for(task, settings, "accept_within"):
+            self._revise([number])
+
+    def _name(self, name: str) -> None:
+        if name in self.people:
+            self.people[name].is_named = True
 
     def _end(self, time: int, number: int, surely: bool) -> None:
         visit = self.visits[number]
@@ -194,22 +253,27 @@ class History:
         if surely and visit.is_prompt:
             self._room.free(number)
 
+    def _take_revision(self, event: Revision) -> None:
+        if isinstance(event, kinds.TaskReassigned):
+            self._name(event.to)
+        elif isinstance(event, kinds.TaskAccepted):
+            self._name(event.worker)
+        if (number := self._numbers.get(event.id)) is not None:
+            self._revise([number])
+            self.visits[number].may_be_changed |= isinstance(event, _Change)
+            self.visits[number].may_come_back |= isinstance(event, kinds.TaskReopened)
+
     def _interrupt(
-        self,
-        event: kinds.TaskDone | kinds.TaskCancelled | kinds.TaskDeclined,
-        time: int,
-        may_be_refused: bool,
+        self, event: kinds.TaskDone | kinds.TaskCancelled, time: int, may_be_refused: bool
     ) -> None:
         if (number := self._numbers.get(event.id)) is None:
-            return
-        if isinstance(event, kinds.TaskDeclined):
-            self._revise([number])
             return
         when = max(self.now, time - self._origin) if self._origin else self.now
         self.visits[number].may_be_cut = True
         self.steps.append((ENDS, number, when))
         self._end(when, number, surely=False)
-        if not may_be_refused or isinstance(event, kinds.TaskCancelled):
+        is_sure = not may_be_refused or isinstance(event, kinds.TaskCancelled)
+        if is_sure and not self.visits[number].may_come_back:
             self.visits[number].is_told_over = True
             self._room.free(number)
 
@@ -233,7 +297,7 @@ class History:
         else:
             self._capacities.discard(person.id)
         self._room.join(person)
-        if not person.is_steady and (self._had_capacity or new.fee == math.inf):
+        if person.schedule or (not person.is_steady and (self._had_capacity or new.fee == math.inf)):
             self._room.doubt(person)
         self.steps.append((COMES, person.number, self.now))
 
@@ -257,11 +321,25 @@ class History:
             )
         elif isinstance(event, kinds.WorkerAway) or is_news:
             self._room.set_away(person, isinstance(event, kinds.WorkerAway))
+        if isinstance(event, kinds.WorkerAway) and event.until and self._origin:
+            self.returns.append((max(time_millis(event.until) - self._origin, self.now + 1), person.number))
+        if isinstance(event, kinds.WorkerAway) and event.release:
+            self._revise(list(self._room.open))
+
+
+def pays_shifts(period: float) -> bool:
+    """Whether a salary for so many milliseconds accrues only on shift."""
+    return 0 < period < _DAY
 
 
 def _needs_clock(event: Event, settings: PoolSettings) -> bool:
-    if isinstance(event, Task):
-        return not (event.duration is None and event.deadline is None) or bool(event.waiting_cost)
+    if isinstance(event, Task | kinds.TaskUpdated | kinds.TaskReopened):
+        waits = event.waiting_cost or event.steps or event.accept_within or event.outsource_after
+        return bool(event.duration or event.duration == 0 or event.deadline or waits)
+    if isinstance(event, Worker):
+        return bool(event.shifts)
+    if isinstance(event, kinds.WorkerAway):
+        return event.until is not None
     if isinstance(event, Batch):
         return any(project.duration is not None for project in event.tasks)
     return isinstance(event, Configure) and changed(settings, event.settings).need_clock

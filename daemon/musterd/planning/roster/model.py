@@ -1,12 +1,15 @@
 """A pool's history as the simulation takes it, and what each person would cost on a fixed roster."""
 
+import heapq
 import math
+from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from musterd.planning.history import History, Person
-from musterd.planning.history.timeline import GOES
+from musterd.planning.history.timeline import COMES, GOES
 from musterd.planning.roster import simulation
 from musterd.planning.roster.simulation import Desk, simulate
 from musterd.planning.skills import Floats, Lists, Skills, number_skills, one, owners, size
@@ -19,6 +22,8 @@ Roster = frozenset[int]
 
 
 _HOUR = 3_600_000
+_ON, _OFF = -1, -2
+_time = itemgetter(2)
 LATELY = 0.01
 """Where waiting has a price, a task that came in this last share of the time and still waits is not undone.
 
@@ -54,7 +59,10 @@ class Model:
             return np.full(len(self.people), np.inf)
         skills, tasks = self.skills, self._desk.tasks
         fees = np.array(
-            [p.fee if p.capacity == math.inf and not p.is_named else math.inf for p in self.people]
+            [
+                p.fee if p.capacity == math.inf and not (p.is_named or p.schedule) else math.inf
+                for p in self.people
+            ]
         )
         cheapest = np.minimum.reduceat(fees[skills.holders.items], skills.holders.starts[:-1])
         demand = np.bincount(skills.of_task.items, tasks["fees"][owners(skills.of_task)], len(cheapest))
@@ -87,7 +95,8 @@ def _price(person: Person, history: History) -> float:
     if period == "task":
         periods: float = len(history.visits) - person.tasks_before
     else:
-        periods = max(history.horizon - max(person.since, history.start), 0) / duration_millis(period)
+        millis = duration_millis(period)
+        periods = history.time_paid(person, max(person.since, history.start), millis) / millis
     return person.salary * periods + (-person.severance if person.on_staff else person.hiring)
 
 
@@ -104,7 +113,7 @@ def _desk(history: History, people: list[Person], skills: Skills) -> Desk:
     tasks = _tasks(history, skills)
     return Desk(
         # The last step lets time run to the end.
-        np.array([*history.steps, (GOES, 0, history.now)], simulation.STEP),
+        np.array([*_steps(history, people), (GOES, 0, history.now)], simulation.STEP),
         tasks,
         workers,
         np.array(spans, simulation.SKILL),
@@ -118,6 +127,22 @@ def _desk(history: History, people: list[Person], skills: Skills) -> Desk:
     )
 
 
+def _steps(history: History, people: list[Person]) -> Iterator[tuple[int, int, int]]:
+    """Somebody is there while they are on shift and not absent."""
+    timed = [(COMES, number, time) for time, number in history.returns if time <= history.now]
+    off_shift, present = {person.number for person in people if person.schedule}, set[int]()
+    for person in people:
+        for start, end in history.shifts_of(person.schedule) if person.schedule else ():
+            timed += [(_ON, person.number, start), (_OFF, person.number, end)][: 1 + (end <= history.now)]
+    for kind, subject, time in heapq.merge(sorted(timed, key=_time), history.steps, key=_time):
+        if kind in (COMES, GOES, _ON, _OFF):
+            changed = present if kind in (COMES, GOES) else off_shift
+            (changed.add if kind in (COMES, _OFF) else changed.discard)(subject)
+            yield COMES if subject in present and subject not in off_shift else GOES, subject, time
+        else:
+            yield kind, subject, time
+
+
 def _tasks(history: History, skills: Skills) -> Records:
     tasks, visits = _spanning(skills.of_task, simulation.TASK), history.visits
     lines: dict[tuple[bytes, float], int] = {}
@@ -125,8 +150,9 @@ def _tasks(history: History, skills: Skills) -> Records:
     tasks["line"] = [lines.setdefault(kind, len(lines)) for kind in kinds]
     tasks["arrival"] = [visit.arrival for visit in visits]
     tasks["weight"] = [millionths(visit.task.weight) for visit in visits]
+    longest, wrap_up = history.settings.millis("open_timeout") or math.inf, history.settings.millis("wrap_up")
     tasks["duration"] = [
-        -1 if not v.opens else math.inf if v.duration is None else v.duration for v in visits
+        -1 if not v.opens else wrap_up + (longest if v.duration is None else v.duration) for v in visits
     ]
     tasks["deadline"] = [math.inf if visit.deadline is None else visit.deadline for visit in visits]
     tasks["may_wait"] = [history.settings.busy == "wait" and not visit.is_prompt for visit in visits]

@@ -26,7 +26,7 @@ class Search:
             n = person.number
             if person.on_staff or (needs[n] and model.prices[n] <= model.most_saved[n]):
                 own = one(skills.of_worker, n).tobytes(), model.prices[n], person.fee, person.capacity
-                alike = *own, person.on_staff, tuple(person.skills.values())
+                alike = *own, person.on_staff, tuple(person.skills.values()), person.schedule
                 groups.setdefault(n if person.is_named else alike, []).append(n)
         # The likeliest come first, in case the work runs out.
         likelihood = np.where(model.most_saved < np.inf, model.most_saved, needs) / (
