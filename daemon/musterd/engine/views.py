@@ -11,6 +11,7 @@ from musterd.engine.workers.standing import moment_of, owed
 from musterd_schemas.outputs import Cost, Totals
 from musterd_schemas.values import MILLION
 from musterd_state.arrays import Floats
+from musterd_state.availability import slots_of
 
 
 class Workforce(NamedTuple):
@@ -19,7 +20,8 @@ class Workforce(NamedTuple):
     ids: list[str]
     skills: list[tuple[str, ...]]
     on_staff: NDArray[np.bool_]
-    away: NDArray[np.bool_]
+    away: NDArray[np.bool_]  # absent, or off shift
+    off_shift: list[bool]
     load: Floats  # the weight of all their tasks so far
     open: Floats
     capacity: Floats
@@ -43,11 +45,13 @@ def workforce(pool: Pool, busiest: int | None) -> Workforce:
         chosen = chosen[np.argsort(-workers.rows["work"][chosen], kind="stable")[:busiest]]
     slots = chosen.tolist()
     rows, profiles = workers.rows[slots], [workers.profiles[slot] for slot in slots]
+    off_shift = set(slots_of(workers.off_shift))
     return Workforce(
         ids=[workers.ids.names[slot] for slot in slots],
         skills=[profile.skills for profile in profiles],
         on_staff=rows["on_staff"] | pool.everyone,
         away=rows["away"],
+        off_shift=[slot in off_shift for slot in slots],
         load=rows["work"] / MILLION,
         open=rows["open"] / MILLION,
         capacity=rows["capacity"] / MILLION,

@@ -110,6 +110,7 @@ def _people(detail: Detail) -> Json:
                 "id": people.ids[worker],
                 "skills": _few(people.skills[worker]),
                 "away": bool(people.away[worker]),
+                "off_shift": people.off_shift[worker],
                 **{
                     column: float(getattr(people, column)[worker])
                     for column in ("load", "open", "capacity", "salary")

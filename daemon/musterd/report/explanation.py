@@ -9,7 +9,7 @@ from musterd.engine.evidence import Candidate, Scene, scene
 from musterd.engine.pool import Pool
 from musterd.report.wording import amount, sentence
 from musterd_schemas.events import Task
-from musterd_schemas.outputs import Assignment, Member
+from musterd_schemas.outputs import Assignment, Member, Reason
 from musterd_state.ticket import Ticket
 
 _NAMED = 5
@@ -100,7 +100,8 @@ class Inquiry:
                 words = sentence(reason, is_advice=record.status == "advice")
                 self._lines.append(f"Record {record.seq} of pool {record.pool}, {where}: {words}")
         member = next((member for member in record.team if member.worker == self.worker), None)
-        if member and (self.worker not in seen.members if seen else not record.revision):
+        is_placed = Reason("choose", "operator", self.worker) in (record.reasons or ())
+        if member and (is_placed or (self.worker not in seen.members if seen else not record.revision)):
             self._roles[record.pool, member.role] += 1
         elif not member and seen and seen.candidates and record.status != "waiting":
             self._causes[record.pool, _cause(_after_moves(seen.candidates[0], record), record, seen)] += 1

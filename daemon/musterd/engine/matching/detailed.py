@@ -172,11 +172,13 @@ class DetailedAttempt:
         staff = (
             workers.sets.staff() & workers.sets.free[self.weight] & ~sum(1 << each for each in self._marks)
         )
-        if not any(
-            levels.get(demand.key, 0) >= (floor := demand.floor(self.profile))
-            and not (favourite.is_last_resort and workers.sets.holders[demand.key, floor] & staff)
-            for demand in self._unmet(self.wanted if is_staff else self._required, self.levels)
-        ):
+        for demand in self._unmet(self.wanted if is_staff else self._required, self.levels):
+            floor, made = demand.floor(self.profile), progress(demand, self.levels, self.profile)
+            others = (workers.sets.holders[demand.key, floor] & staff).bit_count()
+            is_spare = favourite.is_last_resort and others >= max(demand.people - made.people, 1)
+            if levels.get(demand.key, 0) >= floor and not is_spare:
+                break
+        else:
             return False
         if self.climbed is None:
             self.add(slot)

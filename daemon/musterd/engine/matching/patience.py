@@ -26,7 +26,9 @@ def patient_until(pool: Pool, ticket: Ticket) -> int:
 
 
 def awaiting_staff(pool: Pool, ticket: Ticket, shortage: Shortage | None) -> PatientAttempt | None:
-    """None if the staff that it waits for are free, if there are none, or if it has waited long enough."""
+    """None if its staff are free or there are none, if it has waited long enough, or if nobody could start."""
+    if shortage and not shortage.has_anyone:
+        return None
     if pool.everyone or (left := patient_until(pool, ticket) - pool.clock.now) <= 0:
         return None
     sets = pool.workers.sets

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 from msgspec import UNSET
 from msgspec.structs import asdict, replace
 
-from musterd.teams.demands import demands_of
+from musterd.teams.demands import Demand, demands_of
 from musterd_schemas.events import Step, Task, TaskReopened, TaskUpdated
 from musterd_schemas.values import duration_millis, skill_key
 
@@ -42,10 +42,18 @@ def asks_otherwise(old: Task, new: Task) -> bool:
     return _terms(old) != _terms(new)
 
 
+def asks_other_skills(old: Task, new: Task) -> bool:
+    """Now, or at a step."""
+    return _demands(old) != _demands(new) or old.steps != new.steps
+
+
+def _demands(task: Task) -> set[Demand]:
+    return {demand._replace(spelling="") for demand in demands_of(task)}
+
+
 def _terms(task: Task) -> tuple[object, ...]:
-    demands = {demand._replace(spelling="") for demand in demands_of(task)}
     named = {*(task.include or ())}, {*(task.exclude or ())}
-    return demands, named, task.weight, task.max_team_size, task.min_coverage
+    return _demands(task), named, task.weight, task.max_team_size, task.min_coverage
 
 
 def _with_skills(task: Task, skills: list[str]) -> Task:

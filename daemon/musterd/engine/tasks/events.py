@@ -4,7 +4,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import take_turn
 from musterd.engine.tasks.assignments import start_search, withdraw
 from musterd.engine.tasks.endings import call_off, end
-from musterd.engine.tasks.judging import check_order, may_change, outlasting, unknown
+from musterd.engine.tasks.judging import PAUSES, check_order, may_change, outlasting, unknown
 from musterd.engine.tasks.seeking import seek
 from musterd.engine.workers.reviews import note_end, note_task, review_and_trim
 from musterd_schemas.errors import BadEvent
@@ -135,6 +135,7 @@ def _check_member(pool: Pool, event: TaskDeclined, ticket: Ticket) -> None:
             f"{event.worker!r} is not on the team of task {event.id!r}{state}, so cannot decline it: "
             "see the task's latest revision",
         )
+    check_order(pool, ticket, PAUSES)
 
 
 def _found(pool: Pool, name: str, ticket: Ticket | None) -> Ticket:

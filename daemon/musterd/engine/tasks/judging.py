@@ -9,6 +9,9 @@ from musterd_schemas.values import duration_millis
 from musterd_state.states import AT_WORK, OFFERED, OPEN, PAUSED
 from musterd_state.ticket import Ticket
 
+PAUSES = "paused or resumed"
+"""A topic of `check_order`."""
+
 
 def ticket_of(pool: Pool, name: str, deed: str) -> Ticket:
     """Of a task that has not ended. `deed` ends the words "so it cannot be"."""

@@ -2,7 +2,7 @@
 
 from musterd.engine.pool import Pool
 from musterd.engine.tasks.assignments import begin, confirm
-from musterd.engine.tasks.judging import out_of_place, ticket_of
+from musterd.engine.tasks.judging import PAUSES, check_order, out_of_place, ticket_of
 from musterd.engine.tasks.meters import restart_meters
 from musterd.engine.tasks.revisions import publish_as_it_stands
 from musterd_schemas.events import TaskAccepted
@@ -38,6 +38,8 @@ def judge(pool: Pool, event: TaskAccepted) -> Ticket:
     ticket, name = pool.tickets.live.get(event.id) or ticket_of(pool, event.id, "accepted"), event.worker
     for offer in ticket.offers:
         if offer[0] == name:
+            if ticket.told:
+                check_order(pool, ticket, PAUSES)
             return ticket
     if any(member.worker == name for member in ticket.team):
         raise out_of_place(ticket, f"and {name!r} is on its team already: there is nothing to accept")

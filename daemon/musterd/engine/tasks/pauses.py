@@ -3,7 +3,7 @@
 from musterd.engine.pool import Pool
 from musterd.engine.tasks.assignments import start_search
 from musterd.engine.tasks.endings import stop_work
-from musterd.engine.tasks.judging import beforehand, check_order, note_order, out_of_place, ticket_of
+from musterd.engine.tasks.judging import PAUSES, beforehand, check_order, note_order, out_of_place, ticket_of
 from musterd.engine.tasks.revisions import publish
 from musterd.engine.tasks.seeking import seek
 from musterd_schemas.errors import BadEvent
@@ -12,13 +12,11 @@ from musterd_schemas.outputs import Reason
 from musterd_state.states import AT_WORK, PAUSED, SERVED
 from musterd_state.ticket import Ticket
 
-_TOPIC = "paused or resumed"
-
 
 def pause(pool: Pool, event: TaskPaused) -> None:
     ticket, now = _judge_pausing(pool, event), pool.clock.now
     reason = Reason("revise", "paused", None, {"freed": len(ticket.team)})
-    note_order(pool, ticket, _TOPIC)
+    note_order(pool, ticket, PAUSES)
     if ticket.state in AT_WORK:
         ticket.worked, ticket.has_met_deadline = now - ticket.opened, True
     stop_work(pool, ticket)
@@ -36,7 +34,7 @@ def pause(pool: Pool, event: TaskPaused) -> None:
 
 def resume(pool: Pool, event: TaskResumed) -> None:
     ticket = judge_resuming(pool, event)
-    note_order(pool, ticket, _TOPIC)
+    note_order(pool, ticket, PAUSES)
     pool.tickets.move(ticket, "resume")
     ticket.arrived += pool.clock.now - ticket.sought
     pool.tickets.amend(ticket, ticket.task)
@@ -49,7 +47,7 @@ def judge_resuming(pool: Pool, event: TaskResumed) -> Ticket:
     ticket = ticket_of(pool, event.id, "resumed")
     if ticket.state != PAUSED:
         raise out_of_place(ticket, "so it cannot be resumed: only a paused task can")
-    check_order(pool, ticket, _TOPIC)
+    check_order(pool, ticket, PAUSES)
     return ticket
 
 
@@ -59,7 +57,7 @@ def _judge_pausing(pool: Pool, event: TaskPaused) -> Ticket:
         raise out_of_place(ticket, "so it cannot be paused again: send `task_resumed` when work can go on")
     if ticket.state == SERVED:
         raise out_of_place(ticket, "which is over at once, so it cannot be paused: set `keep_open`")
-    check_order(pool, ticket, _TOPIC)
+    check_order(pool, ticket, PAUSES)
     if pool.tickets.paused >= pool.settings.max_open:
         raise BadEvent(
             "limit",

@@ -5,7 +5,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
-from musterd.engine.tasks.asks import after_update, asks_otherwise, changes_in
+from musterd.engine.tasks.asks import after_update, asks_other_skills, asks_otherwise, changes_in
 from musterd.engine.tasks.assignments import start_search
 from musterd.engine.tasks.checks import check_task
 from musterd.engine.tasks.judging import check_order, note_order, ticket_of
@@ -24,7 +24,7 @@ def update(pool: Pool, event: TaskUpdated) -> None:
     note_order(pool, ticket, "updated")
     if new == (old := ticket.sent or ticket.task):
         return
-    is_new_ask = any(getattr(old, name) != getattr(new, name) for name in (*_STEPPED, "steps"))
+    is_new_ask = asks_other_skills(old, new)
     if is_new_ask or not ticket.sent:
         ticket.sent, ticket.step, task = None, 0, new
     else:

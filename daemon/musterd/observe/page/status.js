@@ -168,7 +168,7 @@ function showPool(pool) {
   if (!people) return ["loads", "roster", "queue"].forEach((id) => show(id, note("Loading…")));
   show("loads", loadChart(people, totals));
   show("roster", partOf(people.roster.length, people.staff, "busiest"), table(people.roster, [
-    ["Worker", (worker) => [html("b", "", worker.id), worker.away && [" ", pill("away")]]],
+    ["Worker", (worker) => [html("b", "", worker.id), worker.away && [" ", pill(worker.off_shift ? "off shift" : "away")]]],
     ["Skills", (worker) => list(worker.skills)],
     ["Load", (worker) => number(worker.load), "number"],
     ["Open", ({ open, capacity }) => [number(open), capacity !== null && ` of ${number(capacity)}`], "number minor"],
