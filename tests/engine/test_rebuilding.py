@@ -1,11 +1,14 @@
 """An engine with other settings stands for an upgrade that decides differently."""
 
+from pathlib import Path
+
 import pytest
 from msgspec.structs import replace
 
 from musterd.engine import Engine
 from musterd_schemas import events as kinds
 from musterd_schemas.outputs import Assignment
+from musterd_schemas.values import millis_time
 from musterd_state.states import AT_WORK
 from tests.engine.busy_stream import busy_stream
 from tests.engine.life_stream import life_stream
@@ -134,7 +137,7 @@ def test_tickets_and_working_days_are_those_published(seed, other):
     published = marked(published_by(first, events[cut:]))
     rebuilt = Engine.rebuild(second.snapshot(), events[cut:], published)
     assert life(rebuilt) == life(first)
-    rebuilt.apply([event("tick", time="2026-03-30T00:00:00Z")])
+    rebuilt.apply([event("tick", time=millis_time((rebuilt.clocks()["default"] or 0) + 1_800_000))])
 
 
 def test_a_pool_whose_replay_agrees_keeps_even_its_learning():
@@ -195,3 +198,11 @@ def test_somebody_who_was_fired_at_work_still_goes_when_it_is_done():
     events = [task("x", "a"), event("fire", "ann")]
     rebuilt = Engine.rebuild(snapshot, events, published_by(first, events))
     assert rebuilt.apply([event("task_done", "x")])[0].fired == ["ann"]
+
+
+def test_an_update_that_an_earlier_release_rejected_ends_no_task():
+    snapshot = (Path(__file__).parent / "golden/v4-tfo.snapshot").read_bytes()
+    events = [worker("ann", "a", capacity=1, pool="new"), task("x", "a", pool="new")]
+    published = published_by(Engine.restore(snapshot), events)
+    events += [event("task_updated", "x", pool="new", duration=0, time=at(0))]
+    assert Engine.rebuild(snapshot, events, published).totals("new").open == 1

@@ -15,7 +15,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.step import ring_timers, settle, step
 from musterd.engine.storage.rebuilding import restate
 from musterd.engine.storage.snapshots import dump_pools, load_pool
-from musterd.engine.storage.story import Story, moment_of, tell
+from musterd.engine.storage.story import Story, moment_of, taken_events, tell
 from musterd.engine.tasks import runs, timed_runs
 from musterd.engine.tasks.events import duplicate
 from musterd.engine.time import TIMERS, clock
@@ -147,12 +147,12 @@ class Engine:
         """The state after the events, where this engine would have decided otherwise than was published."""
         before, engine = cls.restore(snapshot), cls.restore(snapshot)
         stories = {name: Story(moment_of(pool)) for name, pool in engine._pools.items()}
-        stop = 0
+        (events, timestamps), stop = taken_events(snapshot, events, timestamps), 0
         # Tasks change neither a pool's terms nor its `clock_steps`, so only they are applied together.
         for are_tasks, run in groupby(events, lambda event: type(event) is Task):
             for part in [list(run)] if are_tasks else ([event] for event in run):
                 start, stop = stop, stop + len(part)
-                outputs = engine.apply(part, None if timestamps is None else timestamps[start:stop])
+                outputs = engine.apply(part, timestamps[start:stop])
                 tell(stories, engine._pools, part, outputs)
         for record in published:
             if record.pool in stories:

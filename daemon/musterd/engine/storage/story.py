@@ -15,6 +15,9 @@ from musterd_state.clock import FIRST, LAST
 
 _REVISING = events.TaskDone | events.TaskUpdated | events.TaskReopened
 _ORDERED = events.TaskPaused | events.TaskResumed | events.TaskReassigned
+_SINCE_FORMAT_5 = _ORDERED | events.TaskAccepted | events.TaskUpdated | events.TaskReopened
+_FORMAT = slice(8, 12)
+"""Where a snapshot's header has its version."""
 
 
 class Moment(NamedTuple):
@@ -148,6 +151,15 @@ class Story:
         # The bounds are the replay's, whose clock is behind if it has refused an event that was taken.
         otherwise = guesses[0] if record.time and latest.time else latest.time
         return next((time for time in guesses if earliest.time <= time <= latest.time), otherwise)
+
+
+def taken_events(
+    snapshot: bytes, sent: Sequence[events.Event], timestamps: Sequence[int] | None
+) -> tuple[list[events.Event], list[int]]:
+    """Without those that the snapshot's release rejected. No record would show that of most updates."""
+    is_older = int.from_bytes(snapshot[_FORMAT], "little") < 5
+    places = [at for at, event in enumerate(sent) if not (is_older and isinstance(event, _SINCE_FORMAT_5))]
+    return [sent[at] for at in places], [timestamps[at] for at in places] if timestamps else []
 
 
 def tell(
