@@ -9,7 +9,8 @@ from musterd.engine.pool import Pool
 from musterd.engine.storage import retracing
 from musterd.engine.storage.retracing import Scene
 from musterd.engine.storage.story import Entry, Story, Told, may_have_made, moment_of
-from musterd.engine.tasks.asks import asks_otherwise, changes_in
+from musterd.engine.tasks.asks import asks_other_skills, asks_otherwise, changes_in
+from musterd.engine.tasks.judging import PAUSES
 from musterd.engine.tasks.updates import checked_update
 from musterd_schemas import events
 from musterd_schemas.errors import BadEvent
@@ -23,8 +24,8 @@ from musterd_state.ticket import Ticket
 _CAUSES: dict[tuple[str, str], tuple[type, str]] = {
     ("revise", "reopened"): (TaskReopened, "reopened"),
     ("revise", "updated"): (TaskUpdated, "updated"),
-    ("revise", "paused"): (events.TaskPaused, "paused or resumed"),
-    ("revise", "resumed"): (events.TaskResumed, "paused or resumed"),
+    ("revise", "paused"): (events.TaskPaused, PAUSES),
+    ("revise", "resumed"): (events.TaskResumed, PAUSES),
     ("choose", "operator"): (events.TaskReassigned, "reassigned"),
 }
 """By a reason's action and code: the event that leads to it, and its topic in `Ticket.told`."""
@@ -109,7 +110,7 @@ class Following:
         ):
             retracing.update(ticket, new, scene)
             retracing.transfer(ticket)
-            if retracing.asks_anew(old, new) or not was_queued:
+            if asks_other_skills(old, new) or not was_queued:
                 retracing.start_search(ticket, scene)
         elif "step" in codes and "lapsed" not in codes:
             ticket.sought, ticket.is_patient = search

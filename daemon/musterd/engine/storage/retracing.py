@@ -6,7 +6,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from musterd.engine.storage.story import Terms
-from musterd.engine.tasks.asks import after_step, in_order
+from musterd.engine.tasks.asks import after_step, asks_other_skills, in_order
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.values import duration_millis, millionths, skill_key
@@ -43,13 +43,9 @@ def start_search(ticket: Ticket, scene: Scene) -> None:
 
 def updated(ticket: Ticket, new: Task) -> Task:
     """What the ticket asks for after an update to `new`. Its steps stay taken unless it asks anew."""
-    if not ticket.sent or asks_anew(ticket.sent, new):
+    if not ticket.sent or asks_other_skills(ticket.sent, new):
         return new
     return replace(new, **{name: getattr(ticket.task, name) for name in _STEPPED})
-
-
-def asks_anew(old: Task, new: Task) -> bool:
-    return any(getattr(old, name) != getattr(new, name) for name in (*_STEPPED, "steps"))
 
 
 def update(ticket: Ticket, new: Task, scene: Scene) -> None:
