@@ -78,6 +78,8 @@ class Ticket(Struct, omit_defaults=True, gc=False):
     gaps: tuple[str, ...] = ()
     """The skills that its team does without."""
     offers: tuple[Offer, ...] = ()
+    lapses: int = 0
+    """How many offers have lapsed in its present search."""
     worked: int = 0
     """While nobody is at work on it: how much of its duration is done."""
     renewed: int = 0

@@ -68,3 +68,10 @@ def test_a_lapsed_decline_is_seen_by_an_offer_that_lapses_at_the_same_time():
     day.ask(0, "t")
     day.send(30, "tick")
     assert {record.status for record in day.records if record.task} == {"offered"}
+
+
+def test_a_year_without_answers_makes_few_offers():
+    day = Day(accept_within="10s", decline_lapses="10s").join("ann bob")
+    day.ask(0, "t")
+    assert 1_000 < len(day.send(365 * 24 * 60, "tick")) < 1_100
+    assert day.of("t") == "waiting"

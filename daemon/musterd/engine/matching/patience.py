@@ -26,7 +26,7 @@ def patient_until(pool: Pool, ticket: Ticket) -> int:
 
 
 def awaiting_staff(pool: Pool, ticket: Ticket, shortage: Shortage | None) -> PatientAttempt | None:
-    """None if its staff are free or there are none, if it has waited long enough, or if nobody could start."""
+    """None if its staff are free or there are none, if it has waited enough, or if nobody could start."""
     if shortage and not shortage.has_anyone:
         return None
     if pool.everyone or (left := patient_until(pool, ticket) - pool.clock.now) <= 0:

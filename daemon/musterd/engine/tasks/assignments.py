@@ -130,7 +130,7 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
 
 def start_search(pool: Pool, ticket: Ticket) -> None:
     """For a ticket that is not in the queue. Its steps, and its patience for staff, count from now."""
-    ticket.sought = pool.clock.now
+    ticket.sought, ticket.lapses = pool.clock.now, 0
     ticket.is_patient = pool.patience(ticket.task) > 0
 
 
