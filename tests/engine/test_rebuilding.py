@@ -106,6 +106,7 @@ def life(running):
     """All that decides what becomes of the tasks and of people's room."""
     pool = Engine.restore(running.snapshot())._pools["default"]
     kept = ("task", "state", "team", "records", "offers", "worked", "arrived", "since", "credits", "former")
+    kept += ("sought", "lapses", "step")
     return {
         "tickets": {
             name: ({key: getattr(ticket, key) for key in kept}, ticket.state in AT_WORK and ticket.opened)

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from musterd.engine.storage.story import Terms
 from musterd.engine.tasks.asks import after_step, asks_other_skills, in_order
+from musterd_schemas import limits
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment
 from musterd_schemas.values import duration_millis, millionths, skill_key
@@ -38,7 +39,7 @@ class Scene(NamedTuple):
 def start_search(ticket: Ticket, scene: Scene) -> None:
     own = ticket.task.outsource_after
     patience = scene.terms.outsource_after if own is None else duration_millis(own)
-    ticket.sought, ticket.is_patient = scene.now, patience > 0
+    ticket.sought, ticket.is_patient, ticket.lapses = scene.now, patience > 0, 0
 
 
 def updated(ticket: Ticket, new: Task) -> Task:
@@ -58,9 +59,9 @@ def update(ticket: Ticket, new: Task, scene: Scene) -> None:
             scene.load(name, weight - ticket.weight)
     ticket.task, ticket.weight = task, weight
     if new.outsource_after != old.outsource_after:
-        sought = ticket.sought
+        search = ticket.sought, ticket.lapses
         start_search(ticket, scene)
-        ticket.sought = sought
+        ticket.sought, ticket.lapses = search
 
 
 def take_step(ticket: Ticket) -> None:
@@ -146,7 +147,10 @@ def _withdraw(ticket: Ticket, place: int, code: str, scene: Scene) -> None:
     ticket.lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, skills)]))
     ticket.state, ticket.arrived = ticket.state if ticket.team else NEW, ticket.arrived or scene.now
     if code in ("declined", "lapsed"):
-        ticket.declines += ((name, scene.dated),)
+        ticket.lapses += code == "lapsed"
+        respite = scene.now - ticket.sought if code == "lapsed" and ticket.lapses > limits.LAPSES else 0
+        declines = [*ticket.declines, (name, scene.dated + respite)]
+        ticket.declines = tuple(sorted(declines, key=lambda decline: decline[1]))
     if had_accepted:
         start_search(ticket, scene)
 
