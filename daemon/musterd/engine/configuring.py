@@ -51,7 +51,7 @@ def reconfigure(pool: Pool, settings: PoolSettings) -> None:
     pool.cache.clear()
     if was_everyone and not pool.everyone:
         employ_the_unpaid(pool)
-    if (settings.salary_period, settings.fee_period) != (old.salary_period, old.fee_period):
+    if pool.desk and (settings.salary_period, settings.fee_period) != (old.salary_period, old.fee_period):
         pool.doubt()
     for slot in workers.with_shifts() if workers.pays_shifts != paid_shifts else ():
         pool.policy.start_afresh(slot)

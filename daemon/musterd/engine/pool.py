@@ -212,9 +212,11 @@ class Pool:
         self.policy, self.desk = policy, policy if isinstance(policy, Desk) else None
 
     def doubt(self) -> None:
-        """Something has happened that a desk's model knows only roughly."""
+        """Something has happened that the policy's shadows cannot follow, so they are shown no more."""
         if self.desk:
             self.desk.doubt()
+        else:
+            self.policy.is_from_start = False
 
     @property
     def desk_time(self) -> int:

@@ -99,3 +99,11 @@ def test_it_does_not_wait_in_vain():
     assert overflowing(max_waiting=0).ask(0, "t") == "assigned agency"
     (day := overflowing()).send(0, "fire", "ann")
     assert day.ask(0, "t") == "assigned agency"
+
+
+def test_no_saving_is_shown_once_a_favourite_was_paid():
+    day = Day(staffing="adaptive").join("cheap", outsourcing_fee=5, capacity=None)
+    day.join("dear", outsourcing_fee=50, capacity=None).ask(0, "t1")
+    assert day.totals.shadows
+    day.ask(0, "t2", prefer=["dear"])
+    assert not day.totals.shadows

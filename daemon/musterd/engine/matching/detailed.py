@@ -67,6 +67,7 @@ class DetailedAttempt:
         is_whole = all(demand.optional for demand in unmet)
         reasons = self.shortage.reasons() if self.shortage and (self._busy_included or not is_whole) else None
         if chosen:
+            pool.doubt()
             reasons = [
                 *(Reason("choose", code, pool.workers.ids.names[slot]) for slot, code, _ in chosen),
                 *(reasons or ()),

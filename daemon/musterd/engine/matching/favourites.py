@@ -27,6 +27,7 @@ class FavouriteAttempt:
     def start(self, pool: Pool, ticket: Ticket) -> None:
         (slot, code, _), skills = self._favourite, ticket.task.skills
         pool.steps += 1
+        pool.doubt()
         if pool.pays_by_task and not ticket.started:
             pool.draft.salary += pool.workers.payroll
         seats = {slot: skills if len(skills) == 1 else list(spellings_of(ticket.task).values())}

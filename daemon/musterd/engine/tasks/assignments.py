@@ -116,7 +116,8 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
     ticket.paid, ticket.offers = ticket.paid[:place] + ticket.paid[place + 1 :], offers
     ticket.meters = tuple(meter for meter in ticket.meters if meter.worker != worker)
     ticket.placed = tuple(name for name in ticket.placed if name != worker)
-    pool.doubt()
+    if pool.desk or code not in _STARTING_OVER:
+        pool.doubt()
     pool.tickets.move(ticket, "lose_member" if team else "lose_team", team)
     ticket.arrived = ticket.arrived or pool.clock.now
     pool.tickets.give_number(ticket)
@@ -144,8 +145,7 @@ def _make_offers(pool: Pool, ticket: Ticket, seats: dict[int, list[str]]) -> Non
         pool.tickets.timers.turn_on_optional()
         for slot in seats:
             ticket.offers += ((ids.names[slot], pool.clock.now, within),)
-        if pool.desk:
-            pool.desk.doubt()
+        pool.doubt()
 
 
 def _why_now(pool: Pool, ticket: Ticket, seats: dict[int, list[str]]) -> list[Reason]:

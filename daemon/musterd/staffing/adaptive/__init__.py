@@ -48,9 +48,8 @@ class Adaptive(Policy):
 
     def shadows(self, settings: PoolSettings) -> dict[str, float]:
         workers, costs = self._workers, self._rosters.books["cost"].tolist()
-        # A shadow pays the mean salary whatever the hour, and its people neither rest nor let offers lapse.
-        is_rough = workers.with_shifts() or settings.millis("min_gap") or settings.millis("accept_within")
-        if workers.with_capacity or is_rough or not self.is_from_start:
+        # A shadow pays the mean salary, whatever the hour.
+        if workers.with_capacity or workers.with_shifts() or not self.is_from_start:
             return {}
         # A shadow pays a severance in advance, and knows no tenure.
         is_tfo_true = not workers.with_severance and settings.min_tenure == "off"
