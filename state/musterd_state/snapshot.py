@@ -36,6 +36,11 @@ def unseal(snapshot: bytes) -> Any:
     return migrated(msgspec.msgpack.decode(body), version)
 
 
+def version_of(snapshot: bytes) -> int:
+    """Of one that `unseal` has accepted."""
+    return int(_HEADER.unpack_from(snapshot)[1])
+
+
 def _checksum(version: int, body: bytes | memoryview) -> int:
     # The version is covered, so that a flipped bit in it is not taken for a newer format.
     return zlib.crc32(body, version)

@@ -88,8 +88,8 @@ class Ticket(Struct, omit_defaults=True, gc=False):
     """Its last team, who are preferred."""
     credits: tuple[tuple[str, int], ...] = ()
     """Those whose load counted it before a pause, each with the fee by the task that they have had."""
-    placed: tuple[str, ...] = ()
-    """The members whom an operator chose, and whose skills are therefore not questioned."""
+    placed: tuple[tuple[str, str], ...] = ()
+    """Members whom an operator chose, each with a skill's key. They count as having that in full."""
     summoned: tuple[str, ...] = ()
     """Those whom an update has included, and who are not on the team yet."""
     sent: Task | None = None

@@ -157,3 +157,9 @@ def test_events_that_are_delivered_again_undo_nothing_newer():
         day.send(minutes, kind, "t", **fields)
     for minutes, (kind, fields) in enumerate(story, 1):
         assert day.refused(minutes, kind, "t", **fields).code == "state"
+
+
+def test_a_hire_for_a_transfer_leaves_the_reasons_on_the_tasks_record():
+    day = Day(staffing="adaptive").join("ann", "a", salary=1).join("applicant", "b", salary=1, on_staff=False)
+    day.ask(0, "t", "a"), day.send(1, "task_updated", "t", skills=["b"])
+    assert (day.of("t"), day.codes("t")) == ("assigned applicant", ["updated", "transferred"])

@@ -75,3 +75,11 @@ def test_a_year_without_answers_makes_few_offers():
     day.ask(0, "t")
     assert 1_000 < len(day.send(365 * 24 * 60, "tick")) < 1_100
     assert day.of("t") == "waiting"
+
+
+def test_a_lapse_leaves_no_task_staffed_by_nobody():
+    day = Day(accept_within="1m", busy="partial").join("ann", "a").join("bob", "extra")
+    day.ask(0, "busy", "a", accept_within=0, duration="5m")
+    assert day.ask(0, "t", "a", optional=["extra"], include=["bob"]) == "offered bob"
+    day.send(5, "tick")
+    assert day.of("t") == "offered ann"

@@ -150,3 +150,9 @@ def test_setting_the_clock_puts_people_on_and_off_shift():
     assert day.ask(-60, "t") == "waiting"
     day.send(0, "clock_set", time=at(120))
     assert day.of("t") == "assigned ann"
+
+
+def test_who_finishes_as_a_shift_starts_is_free_with_it():
+    day = Day().join("ann").join("bob", shifts=["10:00-18:00"])
+    day.ask(0, "busy", duration="1h"), day.ask(0, "t", prefer=["ann"]), day.send(61, "tick")
+    assert day.of("t") == "assigned ann"

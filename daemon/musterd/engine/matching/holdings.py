@@ -3,7 +3,7 @@
 import bisect
 
 from musterd_schemas.outputs import Member
-from musterd_schemas.values import MILLION, skill_key
+from musterd_schemas.values import MILLION
 from musterd_state.ticket import Ticket
 from musterd_state.workers import Profile, Workers
 
@@ -14,9 +14,6 @@ def levels_held(profile: Profile, keys: set[str]) -> dict[str, int]:
 
 
 def levels_of_member(workers: Workers, ticket: Ticket, member: Member, keys: set[str]) -> dict[str, int]:
-    """Somebody whom an operator chose counts as having the skills that they are there for in full."""
     slot = workers.ids.numbers.get(member.worker)
     levels = {} if slot is None else levels_held(workers.profiles[slot], keys)
-    if member.worker in ticket.placed:
-        levels |= dict.fromkeys(keys.intersection(map(skill_key, member.skills)), MILLION)
-    return levels
+    return levels | {key: MILLION for name, key in ticket.placed if name == member.worker and key in keys}

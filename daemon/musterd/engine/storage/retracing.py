@@ -120,7 +120,8 @@ def seat(ticket: Ticket, record: Assignment, scene: Scene) -> list[str]:
         if why.code == "accepted" and ticket.state in AT_WORK:
             _take_up(ticket, now, why.worker)
         elif (why.action, why.code) == ("choose", "operator") and why.worker:
-            ticket.placed = tuple(dict.fromkeys([*ticket.placed, why.worker]))
+            skills = (skill for m in record.team if m.worker == why.worker for skill in m.skills)
+            ticket.placed = (*ticket.placed, *((why.worker, skill_key(skill)) for skill in skills))
             ticket.declines = tuple(each for each in ticket.declines if each[0] != why.worker)
     _enter_state(ticket, record, scene)
     if not record.team:
@@ -143,7 +144,7 @@ def _withdraw(ticket: Ticket, place: int, code: str, scene: Scene) -> None:
     ticket.paid = ticket.paid[:place] + ticket.paid[place + 1 :]
     ticket.offers = tuple(offer for offer in ticket.offers if offer[0] != name)
     ticket.meters = tuple(meter for meter in ticket.meters if meter.worker != name)
-    ticket.placed = tuple(each for each in ticket.placed if each != name)
+    ticket.placed = tuple(each for each in ticket.placed if each[0] != name)
     ticket.lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, skills)]))
     ticket.state, ticket.arrived = ticket.state if ticket.team else NEW, ticket.arrived or scene.now
     if code in ("declined", "lapsed"):

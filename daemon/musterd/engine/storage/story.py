@@ -12,12 +12,11 @@ from musterd_schemas import events
 from musterd_schemas.outputs import Assignment, Cost, Reason, Refusal
 from musterd_schemas.values import DEFAULT_POOL, time_millis
 from musterd_state.clock import FIRST, LAST
+from musterd_state.snapshot import version_of
 
 _REVISING = events.TaskDone | events.TaskUpdated | events.TaskReopened
 _ORDERED = events.TaskPaused | events.TaskResumed | events.TaskReassigned
 _SINCE_FORMAT_5 = _ORDERED | events.TaskAccepted | events.TaskUpdated | events.TaskReopened
-_FORMAT = slice(8, 12)
-"""Where a snapshot's header has its version."""
 
 
 class Moment(NamedTuple):
@@ -157,7 +156,7 @@ def taken_events(
     snapshot: bytes, sent: Sequence[events.Event], timestamps: Sequence[int] | None
 ) -> tuple[list[events.Event], list[int]]:
     """Without those that the snapshot's release rejected. No record would show that of most updates."""
-    is_older = int.from_bytes(snapshot[_FORMAT], "little") < 5
+    is_older = version_of(snapshot) < 5
     places = [at for at, event in enumerate(sent) if not (is_older and isinstance(event, _SINCE_FORMAT_5))]
     return [sent[at] for at in places], [timestamps[at] for at in places] if timestamps else []
 

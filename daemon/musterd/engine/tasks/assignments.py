@@ -6,6 +6,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.tasks.meters import pay_time_worked, restart_meters, start_meter
 from musterd.engine.tasks.revisions import publish
 from musterd.engine.workers.rests import start_gap
+from musterd.teams.demands import demands_of
 from musterd_schemas.outputs import Assignment, Member, Reason
 from musterd_schemas.values import MILLION, skill_key
 from musterd_state.states import AT_WORK, ON_OFFER, TAKING_ROOM
@@ -115,16 +116,14 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
     team = ticket.team[:place] + ticket.team[place + 1 :]
     ticket.paid, ticket.offers = ticket.paid[:place] + ticket.paid[place + 1 :], offers
     ticket.meters = tuple(meter for meter in ticket.meters if meter.worker != worker)
-    ticket.placed = tuple(name for name in ticket.placed if name != worker)
+    ticket.placed = tuple(each for each in ticket.placed if each[0] != worker)
     if pool.desk or code not in _STARTING_OVER:
         pool.doubt()
     pool.tickets.move(ticket, "lose_member" if team else "lose_team", team)
     ticket.arrived = ticket.arrived or pool.clock.now
     pool.tickets.give_number(ticket)
     ticket.is_usual = False
-    # A level that the team did without is not waited for now, unless that was all that they were there for.
-    skills = [skill for skill in member.skills if code in _STARTING_OVER or skill not in ticket.gaps]
-    ticket.lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, skills or member.skills)]))
+    ticket.lacking = _lacking_without(ticket, member, code)
     if had_accepted:
         start_search(pool, ticket)
 
@@ -133,6 +132,15 @@ def start_search(pool: Pool, ticket: Ticket) -> None:
     """For a ticket that is not in the queue. Its steps, and its patience for staff, count from now."""
     ticket.sought, ticket.lapses = pool.clock.now, 0
     ticket.is_patient = pool.patience(ticket.task) > 0
+
+
+def _lacking_without(ticket: Ticket, member: Member, code: str) -> tuple[str, ...] | None:
+    """After a handover, what the team did without is not waited for, unless nothing else is required."""
+    skills = [skill for skill in member.skills if code in _STARTING_OVER or skill not in ticket.gaps]
+    lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, skills or member.skills)]))
+    if ticket.team or code in _STARTING_OVER or not ticket.gaps:
+        return lacking
+    return lacking if any(d.key in lacking and not d.optional for d in demands_of(ticket.task)) else None
 
 
 def _make_offers(pool: Pool, ticket: Ticket, seats: dict[int, list[str]]) -> None:

@@ -5,7 +5,8 @@ from musterd.engine.queue.turns import take_turn
 from musterd.engine.tasks.assignments import start_search, withdraw
 from musterd.engine.tasks.endings import call_off, end
 from musterd.engine.tasks.judging import PAUSES, check_order, may_change, outlasting, unknown
-from musterd.engine.tasks.seeking import seek
+from musterd.engine.tasks.seeking import catch_up, seek
+from musterd.engine.workers.applicants import recruit_all
 from musterd.engine.workers.reviews import note_end, note_task, review_and_trim
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Task, TaskCancelled, TaskDeclined, TaskDone
@@ -95,7 +96,9 @@ def decline(pool: Pool, event: TaskDeclined) -> None:
     _check_member(pool, event, ticket)
     withdraw(pool, ticket, event.worker, "declined")
     ticket.declines += ((event.worker, pool.now),)
-    seek(pool, ticket)
+    catch_up(pool, ticket)
+    recruit_all(pool, ticket)
+    take_turn(pool, ticket)
 
 
 def will_decline(pool: Pool, event: TaskDeclined, until: int) -> bool:

@@ -37,7 +37,7 @@ def reassign(pool: Pool, event: TaskReassigned) -> None:
     seats = {} if _is_member(ticket, event.to) else {slot: skills}
     ticket.team = [_with_skills(m, skills) if m.worker == event.to else m for m in ticket.team]
     ticket.summoned = ()
-    ticket.placed = tuple(dict.fromkeys([*ticket.placed, event.to]))
+    ticket.placed = (*ticket.placed, *((event.to, skill_key(skill)) for skill in skills))
     ticket.declines = tuple(decline for decline in ticket.declines if decline[0] != event.to)
     fees, reason = seat(pool, ticket, seats, may_offer=False), Reason("choose", "operator", event.to)
     if not is_short:

@@ -4,15 +4,18 @@ from musterd.engine.matching.patience import patient_until
 from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import take_turn
 from musterd.engine.tasks.steps import take_due_steps
-from musterd.engine.workers.applicants import recruit
+from musterd.engine.workers.applicants import recruit_all
 from musterd_state.ticket import Ticket
 
 
 def seek(pool: Pool, ticket: Ticket) -> bool:
     """For a ticket that is not in the queue, or is due a step. True if no waiting task is helped by that."""
     catch_up(pool, ticket)
-    while pool.recruits and recruit(pool, ticket):
-        pass
+    if pool.recruits:
+        # A hire has a record of its own, which must not take what was drafted for the task's.
+        drafted, pool.drafted = pool.drafted, None
+        recruit_all(pool, ticket)
+        pool.drafted = drafted
     return take_turn(pool, ticket)
 
 

@@ -13,4 +13,4 @@ def _due(pool: Pool, ticket: Ticket) -> int | None:
     return None if duration is None else ticket.opened + duration_millis(duration)
 
 
-TIMER = TimerKind(AT_WORK, _due, end)
+TIMER = TimerKind(AT_WORK, _due, end, rings_together=True)

@@ -17,4 +17,6 @@ def _time_out(pool: Pool, ticket: Ticket) -> None:
     pool.doubt()
 
 
-TIMER = TimerKind(AT_WORK, _due, _time_out, is_on=lambda pool: pool.settings.millis("open_timeout") > 0)
+TIMER = TimerKind(
+    AT_WORK, _due, _time_out, is_on=lambda pool: pool.settings.millis("open_timeout") > 0, rings_together=True
+)

@@ -51,5 +51,10 @@ def recruit(pool: Pool, ticket: Ticket) -> bool:
     return False
 
 
+def recruit_all(pool: Pool, ticket: Ticket) -> None:
+    while pool.recruits and recruit(pool, ticket):
+        pass
+
+
 def recruit_for_queue(pool: Pool) -> bool:
     return any(recruit(pool, line.first) for line in pool.tickets.queue.lines())
