@@ -52,14 +52,17 @@ class Desk:
 
     # Who can take what
 
+    def held_by(self, name):
+        """A member of a served task has done their part, even if it waits again for another's."""
+        tickets = [ticket for ticket in self.tickets.values() if name in ticket.team]
+        return [ticket for ticket in tickets if not ticket.stopped and not ticket.takes_no_room]
+
     def work(self, name):
-        return sum(
-            ticket.weight for ticket in self.tickets.values() if name in ticket.team and not ticket.stopped
-        )
+        return sum(ticket.weight for ticket in self.held_by(name))
 
     def room(self, name):
         person = self.people[name]
-        return person.capacity - self.work(name) - person.wrapping_up(self.now)
+        return person.capacity - self.work(name) - person.wrapping_up
 
     def decline_ends(self, ticket, name):
         if name not in ticket.declined:
@@ -86,7 +89,7 @@ class Desk:
             "fired": person.is_leaving_staff,
             "off shift": not person.is_on_shift(self.wall),
             "away": not person.is_there(self.wall),
-            "full": room + person.wrapping_up(self.now) < ticket.weight,
+            "full": room + person.wrapping_up < ticket.weight,
             "wrapping up": room < ticket.weight,
             "in a gap": person.last_given + self.setting("min_gap") > self.now,
         }
@@ -113,15 +116,16 @@ class Desk:
         """Work begins once all have accepted."""
         if not ticket.team or ticket.stopped:
             return
-        is_kept = self.keeps_open(ticket) and not any(seat.has_begun for seat in ticket.team.values())
+        is_kept = self.keeps_open(ticket) and not ticket.takes_no_room
+        ticket.takes_no_room = not (is_kept or ticket.is_pending or ticket.is_at_work)
         if not ticket.is_at_work and not ticket.is_pending and (is_kept or not ticket.lacks):
             ticket.is_at_work, ticket.stopped = True, None if is_kept else "served"
-        if not ticket.is_at_work:
-            return
         starters = [seat for seat in ticket.team.values() if not seat.is_pending and not seat.has_begun]
-        for seat in starters:
+        for seat in starters if ticket.is_at_work else ():
             seat.has_begun, ticket.taken_up = True, self.now
-        if "affinity" in ticket.fields and not ticket.is_pending and (starters or not ticket.lacks):
+        was_pending = ticket.record and "pending" in {one.code for one in ticket.record.reasons or ()}
+        is_news = was_pending or not ticket.lacks or (starters and ticket.is_at_work)
+        if "affinity" in ticket.fields and is_news and not ticket.is_pending:
             self.served[ticket.fields["affinity"]] = list(ticket.team)
 
     def pay(self, seat, total):
@@ -132,7 +136,9 @@ class Desk:
     def unseat(self, ticket, name, how):
         """`how` is `declines`, `hands over` or `stops`."""
         seat = ticket.team.pop(name)
-        ticket.has_met_deadline |= how != "declines" and ticket.is_at_work
+        ticket.has_met_deadline |= (
+            how != "declines" and ticket.is_at_work and (how == "stops" or not seat.is_pending)
+        )
         if seat.rate:
             self.pay(seat, 0 if how == "declines" else seat.rate * seat.worked)
         elif seat.is_pending and seat.was_paid_before:
@@ -148,15 +154,15 @@ class Desk:
                 ticket.paused_team.discard(name)
             ticket.revive()
         if not ticket.team:
-            ticket.is_at_work = False
+            ticket.is_at_work = ticket.takes_no_room = False
             if how == "declines" and not seat.is_pending:
                 ticket.worked = 0
 
     def stop(self, ticket, state, wraps_up=False):
         members = [name for name, seat in ticket.team.items() if not seat.is_pending]
-        if wraps_up and ticket.is_at_work and not ticket.stopped:
-            for name in members:
-                self.people[name].wrap_ups.append((self.now + self.setting("wrap_up"), ticket.weight))
+        if wraps_up and self.setting("wrap_up") and ticket.is_at_work and not ticket.stopped:
+            for name in self.people.keys() & members:
+                self.people[name].wrap_ups.append((self.now, ticket.weight))
         for name in list(ticket.team):
             self.unseat(ticket, name, "stops")
         ticket.stopped, ticket.last_team = state, members or ticket.last_team
@@ -177,13 +183,16 @@ class Desk:
             self.deadline(ticket) if ticket.is_queued and not ticket.is_pending else inf,
         )
 
-    def next_moment(self):
-        """When something next falls due."""
-        moments = [inf]
+    def workers_moments(self):
         for person in self.people.values():
             by_wall = [person.away_until, *(time for span in person.spans(self.wall) for time in span)]
-            moments += [time - self.offset for time in by_wall]
-            moments += [person.last_given + self.setting("min_gap"), *(ends for ends, _ in person.wrap_ups)]
+            yield from (time - self.offset for time in by_wall)
+            yield from (start + self.setting("wrap_up") for start, _ in person.wrap_ups)
+            yield person.last_given + self.setting("min_gap")
+
+    def next_moment(self):
+        """When something next falls due."""
+        moments = [inf, *self.workers_moments()]
         for ticket in self.live():
             moments += [self.expiry(ticket), self.patience_ends(ticket), *ticket.step_times()]
             moments += [seat.lapses for seat in ticket.team.values()]
@@ -210,10 +219,9 @@ class Desk:
         ]
         over = [one for one in live if one.is_at_work and min(one.left, self.expiry(one) - self.now) <= 0]
         patient = [one for one in live if one.is_queued and one.since < self.now == self.patience_ends(one)]
-        # Endings ring one by one, and so do the declines of tasks without offers.
-        if (over and len(over + lapsed + patient) > 1) or any(
-            not self.setting("accept_within", one) for one, _ in lapsed
-        ):
+        # The queue is served between endings and later timers, and after each decline without offers.
+        is_crowded = over and (lapsed or patient)
+        if is_crowded or any(not self.setting("accept_within", one) for one, _ in lapsed):
             self.staggered_at = self.now
         for ticket, name in lapsed:
             del ticket.declined[name]
@@ -222,4 +230,5 @@ class Desk:
                 self.reached["duration ends", ticket.state] += 1
                 self.stop(ticket, "ended", wraps_up=True)
         for person in self.people.values():
+            person.wrap_ups = [one for one in person.wrap_ups if one[0] + self.setting("wrap_up") > self.now]
             person.away_until = person.away_until if person.away_until > self.wall else -inf

@@ -5,7 +5,7 @@ from math import inf
 
 from tests.engine.life.model_desk import exact
 from tests.engine.life.model_people import Person
-from tests.engine.life.model_records import seat_on
+from tests.engine.life.model_records import drop_out, seat_on
 from tests.engine.life.model_tickets import Ticket
 
 ACTIVE = {"waiting", "offered", "part-offered", "open", "short-handed"}
@@ -60,7 +60,7 @@ def objection(desk, event):
     if kind == "task_done" and ticket.state == "ended":
         return None
     time, undone = event.get("time", inf), ["task_reopened", *UNDOES.get(kind, ())]
-    if any(time < ticket.told.get(other, -inf) for other in undone):
+    if any(time < ticket.told.get(other, -inf) <= desk.wall for other in undone):
         return "stale"
     if kind == "task_reopened" and time == ticket.told.get(kind):
         return "stale"
@@ -86,6 +86,8 @@ def objection_to_move(desk, ticket, event):
 def hear(desk, event):
     kind, name = event["type"], event.get("id")
     if kind == "configure":
+        for ticket in desk.live():
+            ticket.may_be_partial |= desk.settings["uncoverable"] == "partial"
         desk.settings |= event["settings"]
         desk.roundings += "salary_period" in event["settings"]
     elif kind == "clock_set":
@@ -107,7 +109,8 @@ def set_clock(desk, time):
         person.last_word = min(person.last_word, time)
 
     for ticket in desk.tickets.values():
-        ticket.told = {kind: told for kind, told in ticket.told.items() if told <= time}
+        if ticket.stopped in (None, "paused"):
+            ticket.told, ticket.is_reopened = {}, False
 
 
 def arrive(desk, name, fields, changes):
@@ -127,8 +130,9 @@ def hear_of_task(desk, ticket, event):
         case "task_done" | "task_cancelled":
             desk.stop(ticket, "ended", wraps_up=True)
         case "task_paused":
+            ticket.paused_team |= {name for name, seat in ticket.team.items() if not seat.is_pending}
+            ticket.paused_at = desk.now
             desk.stop(ticket, "paused")
-            ticket.paused_at, ticket.paused_team = desk.now, ticket.paused_team | set(ticket.last_team)
         case "task_resumed":
             ticket.stopped, ticket.since, ticket.given_up = None, desk.now, set()
             ticket.arrived += desk.now - ticket.paused_at
@@ -136,7 +140,7 @@ def hear_of_task(desk, ticket, event):
             desk.stop(ticket, "ended")
             ticket.fields.pop("deadline", None)
             anew = arrive(desk, ticket.name, ticket.fields, fields_of(event))
-            anew.record, anew.last_team, anew.told = ticket.record, ticket.last_team, ticket.told
+            anew.record, anew.last_team = ticket.record, ticket.last_team
             if anew.fields.get("prefer") != ticket.fields.get("prefer"):
                 anew.last_team = []
             anew.is_reopened, anew.may_be_dropped = True, False
@@ -144,12 +148,6 @@ def hear_of_task(desk, ticket, event):
             update(desk, ticket, fields_of(event))
         case "task_reassigned":
             reassign(desk, ticket, event)
-
-
-def drop_out(desk, ticket, name):
-    """The task asks again for all that was listed for them, even at a level that it had given up."""
-    ticket.given_up -= {skill for one in ticket.record.team if one.worker == name for skill in one.skills}
-    desk.unseat(ticket, name, "declines")
 
 
 def update(desk, ticket, changes):
@@ -178,12 +176,13 @@ def reassign(desk, ticket, event):
         giver = event.get("from", next(iter(ticket.team)))
         skills = ticket.team[giver].skills
         desk.unseat(ticket, giver, "hands over")
-    ticket.given_up, ticket.is_at_work = given_up, was_at_work
+    ticket.given_up = given_up
+    ticket.is_at_work = was_at_work and bool(ticket.team or desk.keeps_open(ticket))
     if event["to"] in ticket.team:
         ticket.team[event["to"]].skills += skills
     else:
         seat_on(desk, ticket, event["to"], skills, accept_within=0)
-    ticket.team[event["to"]].is_placed = True
+    ticket.team[event["to"]].placed |= set(skills)
 
 
 def hear_of_worker(desk, name, event):
@@ -194,18 +193,17 @@ def hear_of_worker(desk, name, event):
         case "worker":
             desk.people[name] = Person(event, event["on_staff"], last_word=time or desk.wall)
         case "worker_left":
-            for ticket in desk.live():
-                if name in ticket.team:
-                    drop_out(desk, ticket, name)
+            for ticket in desk.held_by(name):
+                ticket.loses = name
             del desk.people[name]
         case "worker_away" | "worker_back" if time and time < person.last_word:
             desk.reached["stale word"] += 1
         case "worker_away":
             person.away_until, person.last_word = event.get("until", inf), time or desk.wall
-            for ticket in desk.live() if event.get("release") and person.away_until > desk.wall else ():
-                if name in ticket.team:
+            if event.get("release") and person.away_until > desk.wall:
+                for ticket in desk.held_by(name):
                     desk.reached["release", ticket.state] += 1
-                    desk.unseat(ticket, name, "hands over")
+                    ticket.loses = name
         case "worker_back":
             person.away_until, person.last_word = -inf, time or desk.wall
         case "hire":

@@ -41,7 +41,7 @@ class Person:
     last_word: float = -inf
     last_given: float = -inf
     wrap_ups: list = field(default_factory=list)
-    """Each an end and a weight."""
+    """Each a start and a weight."""
 
     @property
     def fee(self):
@@ -58,8 +58,9 @@ class Person:
     def holds(self, skill, level):
         return skill in self.sent["skills"] and self.sent.get("levels", {}).get(skill, 1) >= level
 
-    def wrapping_up(self, now):
-        return sum(weight for ends, weight in self.wrap_ups if ends > now)
+    @property
+    def wrapping_up(self):
+        return sum(weight for _, weight in self.wrap_ups)
 
     def spans(self, wall):
         zone = self.sent.get("timezone", "UTC")

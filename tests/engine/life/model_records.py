@@ -25,6 +25,12 @@ def seat_on(desk, ticket, name, skills, accept_within):
     ticket.had_team = True
 
 
+def drop_out(desk, ticket, name):
+    """The task asks again for all that was listed for them, even at a level that it had given up."""
+    ticket.given_up -= {skill for one in ticket.record.team if one.worker == name for skill in one.skills}
+    desk.unseat(ticket, name, "declines")
+
+
 def follow_fire(desk, name):
     if person := desk.people.get(name):
         assert person.is_leaving_staff, f"nobody fired {name}"
@@ -43,6 +49,12 @@ def follow(desk, record):
     if was_waiting != is_waiting:
         ticket.waits_since = desk.now if is_waiting else None
     team = {member.worker: member.skills for member in record.team}
+    if ticket.loses and ticket.loses not in team:
+        if ticket.loses in desk.people:
+            desk.unseat(ticket, ticket.loses, "hands over")
+        else:
+            drop_out(desk, ticket, ticket.loses)
+        ticket.loses = None
     for reason in record.reasons or ():
         if reason.code == "lapsed":
             assert ticket.team[reason.worker].lapses == desk.now, "an offer lapsed at the wrong time"
@@ -104,13 +116,14 @@ def follow_transfer(desk, ticket, team):
     old_heads, old_levels, old_weight, _ = ticket.old_ask
     for name, seat in list(ticket.team.items()):
         useful = useful_skills(desk, ticket, name, ticket.wanted)
+        placed = [s for s in ticket.wanted if s in seat.placed]
         as_before = [s for s in seat.skills if s in ticket.wanted]
-        as_before = [s for s in as_before if seat.is_placed or ticket.level(s) <= old_levels.get(s, 0)]
-        fits = (useful or as_before) and name not in ticket.fields.get("exclude", ())
+        as_before = [s for s in as_before if s in placed or ticket.level(s) <= old_levels.get(s, 0)]
+        fits = (useful or as_before or placed) and name not in ticket.fields.get("exclude", ())
         fits = fits and (name not in desk.people or desk.room(name) >= 0 or ticket.weight <= old_weight)
         if name in team:
             assert fits, f"{name} stayed, but no longer fits"
-            seat.skills = [s for s in team[name] if s in useful + as_before]
+            seat.skills = [s for s in team[name] if s in useful + as_before + placed]
         else:
             is_spare = all(staying.count(skill) >= ticket.wanted[skill] for skill in useful)
             is_spare &= all(ticket.wanted[skill] < old_heads.get(skill, 0) for skill in as_before)
@@ -123,15 +136,19 @@ def follow_transfer(desk, ticket, team):
 def follow_team(desk, ticket, record, team):
     assert ticket.team.keys() <= team.keys(), "a member is gone without a cause"
     for name, seat in ticket.team.items():
-        further = useful_skills(desk, ticket, name, set(team[name]) - set(seat.skills))
+        listed = set(team[name]) - set(seat.skills)
+        further = [*listed & seat.placed, *useful_skills(desk, ticket, name, listed - seat.placed)]
         seat.skills = [skill for skill in seat.skills if skill in team[name]] + further
     newcomers = {
         name: useful_skills(desk, ticket, name, team[name]) for name in team if name not in ticket.team
     }
     if newcomers:
         judge_choice(desk, ticket, newcomers)
+    # A served task makes no offer once a member has left, or the pool has begun to keep tasks open.
+    is_odd = ticket.takes_no_room and (desk.keeps_open(ticket) or ticket.team.keys() - desk.people.keys())
+    within = 0 if is_odd and record.status != "offered" else desk.setting("accept_within", ticket)
     for name, skills in newcomers.items():
-        seat_on(desk, ticket, name, skills, desk.setting("accept_within", ticket))
+        seat_on(desk, ticket, name, skills, within)
     assert all(one.role == ticket.team[one.worker].role for one in record.team), "a role is wrong"
     if record.status != "waiting":
         if {"deadline", "queue_full"} & {reason.code for reason in record.reasons or ()}:
@@ -142,7 +159,9 @@ def follow_team(desk, ticket, record, team):
                 return
             ticket.given_up = set(ticket.missing)
         for skill in ticket.lacks:
-            assert desk.settings["uncoverable"] == "partial", "it started without a skill"
+            assert desk.settings["uncoverable"] == "partial" or ticket.may_be_partial, (
+                "it started without a skill"
+            )
             assert len(desk.allowed(ticket, skill)) < ticket.lacks[skill], "it gave up a coverable skill"
             assert not ticket.is_behind(inf), "it gave up a skill before its last step"
         ticket.given_up = set(ticket.missing)
@@ -155,6 +174,7 @@ def judge_rest(desk):
     for ticket in desk.tickets.values():
         name, record = ticket.name, ticket.record
         assert record, f"{name} was lost"
+        assert not ticket.loses, f"{ticket.loses} is still on {name}"
         assert not ticket.is_transferred, f"the transfer of {name} was not published"
         if ticket.stopped == "ended":
             assert record.status not in ("waiting", "offered"), f"{name} has ended, but is {record.status}"

@@ -180,6 +180,8 @@ class Stream:
         fields = {}
         if kind in ("task_accepted", "task_declined"):
             fields = {"worker": member}
+        elif kind == "task_reassigned" and state == "part-offered":
+            return None  # The giver may be offered the rest at once, and the duration then starts early.
         elif kind == "task_reassigned":
             fields = {"to": random.choice(NAMES)} | self.some(0.5, force=[True])
             fields |= self.some(0.8 if ticket.team else 0.1, **{"from": [member]})

@@ -18,8 +18,8 @@ class Seat:
     """A fee by time, for each second."""
     worked: int = 0
     has_begun: bool = False
-    is_placed: bool = False
-    """By an operator."""
+    placed: set = field(default_factory=set)
+    """The skills that an operator moved to them."""
     was_paid_before: bool = False
 
     @property
@@ -39,12 +39,18 @@ class Ticket:
     """`paused`, `served` or `ended`."""
     team: dict = field(default_factory=dict)
     is_at_work: bool = False
+    takes_no_room: bool = False
+    """It was served, or is to be. It stays so while it keeps a member, unless an offer is made."""
     has_met_deadline: bool = False
     has_new_deadline: bool = False
     had_team: bool = False
     may_be_dropped: bool = True
     """Only a task that has just arrived is `unassignable`."""
+    may_be_partial: bool = False
+    """By an earlier setting."""
     is_reopened: bool = False
+    loses: str | None = None
+    """Who has left or was released, until a record says so."""
     is_transferred: bool = False
     worked: int = 0
     taken_up: float = inf
