@@ -9,7 +9,7 @@ from musterd_schemas.values import duration_millis, millionths, time_millis
 from musterd_state.clock import Clock
 from musterd_state.states import OPEN, SERVED, SHORT, WAITING
 from musterd_state.ticket import asks_usual, turn_of
-from musterd_state.workers import SALARIED, UNPAID
+from musterd_state.worker_rows import SALARIED, UNPAID
 
 _STATES = {(False, False): SERVED, (True, False): OPEN, (False, True): WAITING, (True, True): SHORT}
 """By the flags `open` and `waiting`."""

@@ -9,7 +9,7 @@ from musterd.cover.problem import Problem
 from musterd_state.arrays import Ints, Records, Slots, records
 from musterd_state.kernels import inner_kernel
 from musterd_state.ragged import Lists
-from musterd_state.workers import FREE
+from musterd_state.worker_rows import FREE
 
 FOUND = records(count="i8", skills="i8", words="i8")
 

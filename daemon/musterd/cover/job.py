@@ -6,7 +6,7 @@ from musterd.cover.candidates import Candidates, Tasks
 from musterd.cover.problem import Problem
 from musterd_state.arrays import Ints, Records, records
 from musterd_state.kernels import inner_kernel
-from musterd_state.workers import Index
+from musterd_state.worker_rows import Index
 
 FIRE, HIRE, OUTSOURCE = 0, 1, 2
 

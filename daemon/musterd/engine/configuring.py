@@ -48,6 +48,7 @@ def reconfigure(pool: Pool, settings: PoolSettings) -> None:
         pool.clock.faded = pool.clock.now
     paid_shifts = workers.pays_shifts
     pool.adopt(settings)
+    pool.reset_timers()
     pool.cache.clear()
     if was_everyone and not pool.everyone:
         employ_the_unpaid(pool)
@@ -61,6 +62,11 @@ def reconfigure(pool: Pool, settings: PoolSettings) -> None:
     if settings.priority_per_hour != old.priority_per_hour:
         pool.tickets.ageing = millionths(settings.priority_per_hour)
         pool.tickets.reorder()
+    if settings.outsource_after != old.outsource_after:
+        pool.tickets.timers.turn_on_optional()
+        for ticket in pool.tickets.live.values():
+            if ticket.task.outsource_after is None:
+                ticket.is_patient = pool.outsource_after > 0
+        pool.reset_timers()
     trim_queue(pool)
     reindex_queue(pool, waive_absent=settings.uncoverable != old.uncoverable)
-    pool.reset_timers()

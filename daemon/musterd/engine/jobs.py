@@ -11,7 +11,7 @@ from musterd.engine.records import draft_move
 from musterd.staffing.reasons import reason
 from musterd.teams.single import Single, one_task
 from musterd_state.arrays import view
-from musterd_state.workers import FREE, KEPT
+from musterd_state.worker_rows import FREE, KEPT
 
 _NO_SKILLS = one_task([], [])
 _make: Any = tuple.__new__

@@ -34,7 +34,8 @@ from musterd_state.states import TAKING_ROOM
 from musterd_state.ticket import Ticket
 from musterd_state.tickets import Tickets
 from musterd_state.timers import TimerKind, Timers
-from musterd_state.workers import Prices, Workers
+from musterd_state.worker_rows import Prices
+from musterd_state.workers import Workers
 
 Kept = TypeVar("Kept")
 

@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from musterd.engine import configuring
 from musterd.engine.pool import Pool
-from musterd.engine.queue.turns import serve_queue
+from musterd.engine.queue.turns import relieve_queue, serve_queue
 from musterd.engine.tasks import events as tasks
 from musterd.engine.tasks import judging, offers, pauses, reassigning, reopening, updates
 from musterd.engine.tasks.checks import check_task, is_timed
@@ -109,8 +109,10 @@ def settle(pool: Pool) -> None:
     """The roster comes first, since somebody who has been fired may take waiting work as a freelancer."""
     if pool.workers.leaving:
         roster.dismiss_leavers(pool)
-    if pool.tickets.queue.line_at:
+    if waiting := pool.tickets.queue.line_at:
         serve_queue(pool)
+        if len(waiting) > pool.settings.max_waiting:
+            relieve_queue(pool)
     if pool.is_restaffed:
         pool.is_restaffed = False
         recheck_advice(pool)

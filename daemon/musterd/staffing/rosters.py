@@ -11,7 +11,7 @@ from musterd.cover.job import HIRE, OUTSOURCE, Job, Plan, add_move
 from musterd.staffing.reasons import NO_REASON
 from musterd_state.arrays import Floats, Ints, Records, Slots, records
 from musterd_state.kernels import inner_kernel
-from musterd_state.workers import KEPT
+from musterd_state.worker_rows import KEPT
 
 REAL = 0
 

@@ -6,7 +6,7 @@ With a lower load they would get every task until they had caught up, and with a
 import math
 
 from musterd_state.kernels import inner_kernel, kernel
-from musterd_state.workers import Index
+from musterd_state.worker_rows import Index
 
 
 @inner_kernel

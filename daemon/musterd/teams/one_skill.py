@@ -6,7 +6,7 @@ from musterd.cover.candidates import can_take
 from musterd.teams.fairness import fee_limit
 from musterd.teams.ties import Counts, rank, spare_nobody_for
 from musterd_state.kernels import hot_kernel
-from musterd_state.workers import Index
+from musterd_state.worker_rows import Index
 
 
 @hot_kernel

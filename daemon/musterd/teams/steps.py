@@ -13,7 +13,7 @@ from musterd.teams.levelling import going_load
 from musterd.teams.ties import Counts, rank, spare_nobody_for
 from musterd_state.arrays import Ints, Records, records
 from musterd_state.kernels import inner_kernel
-from musterd_state.workers import SEATS
+from musterd_state.worker_rows import SEATS
 
 CURSOR = records(move="i8", members="i8", duties="i8")
 MEMBER = records(slot="i8", outsourced="i8", fee="i8", stop="i8")

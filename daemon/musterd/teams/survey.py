@@ -6,7 +6,7 @@ from musterd.cover.candidates import can_take
 from musterd.teams.levels import joined
 from musterd_state.arrays import Records, records
 from musterd_state.kernels import hot_kernel, inner_kernel
-from musterd_state.workers import FREE, Index
+from musterd_state.worker_rows import FREE, Index
 
 SUPPLY = records(
     # The question. `skill` is -1 if nobody has it, and each level starts as the team's so far.

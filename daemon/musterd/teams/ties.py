@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from musterd_state.arrays import Ints
 from musterd_state.kernels import inner_kernel
-from musterd_state.workers import Index
+from musterd_state.worker_rows import Index
 
 _PLENTY = 5
 """So many free holders of a skill are as good as any number."""

@@ -107,3 +107,9 @@ def test_no_saving_is_shown_once_a_favourite_was_paid():
     assert day.totals.shadows
     day.ask(0, "t2", prefer=["dear"])
     assert not day.totals.shadows
+
+
+def test_a_task_that_is_pushed_out_of_the_queue_is_outsourced_in_its_turn():
+    day = overflowing(max_waiting=1)
+    day.ask(0, "patient"), day.ask(1, "urgent", priority=1)
+    assert (day.of("patient"), day.of("urgent")) == ("assigned agency", "waiting")

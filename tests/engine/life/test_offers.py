@@ -83,3 +83,10 @@ def test_a_lapse_leaves_no_task_staffed_by_nobody():
     assert day.ask(0, "t", "a", optional=["extra"], include=["bob"]) == "offered bob"
     day.send(5, "tick")
     assert day.of("t") == "offered ann"
+
+
+def test_settings_that_shorten_the_queue_may_also_end_the_lapsing_of_declines():
+    day = Day(decline_lapses="15m").join("ann", "a").join("bob", "b")
+    day.ask(0, "t", "a b"), day.send(1, "task_declined", "t", worker="bob")
+    day.send(2, "configure", settings={"decline_lapses": "off", "max_waiting": 0})
+    assert day.of("t") == "partial ann"

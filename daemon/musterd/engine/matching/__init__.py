@@ -27,8 +27,10 @@ def attempt_at(pool: Pool, ticket: Ticket) -> Attempt:
     else:
         who, if_free, if_not = pool.kept.get((skills[0], weight)) or _keep_cases(pool, skills, weight)
         attempt = if_free if who & free else if_not
-    if ticket.is_patient and (patient := awaiting_staff(pool, ticket, attempt.shortage)):
-        return patient
+    if ticket.is_patient:
+        covered = attempt.covered if isinstance(attempt, DetailedAttempt) else ()
+        if patient := awaiting_staff(pool, ticket, attempt.shortage, covered):
+            return patient
     if task.affinity or task.prefer or ticket.former:
         return with_favourites(pool, ticket, attempt, free) or attempt
     return attempt

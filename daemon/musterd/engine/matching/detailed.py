@@ -21,7 +21,7 @@ from musterd_schemas import limits
 from musterd_schemas.outputs import Member, Reason
 from musterd_schemas.values import MILLION, skill_key
 from musterd_state.ticket import Ticket
-from musterd_state.workers import BARRED, FREE, KEPT
+from musterd_state.worker_rows import BARRED, FREE, KEPT
 
 
 class Favourite(NamedTuple):
@@ -42,6 +42,8 @@ class DetailedAttempt:
         self.capped: list[Demand] = []
         self.climbed: list[int] | None = None
         """The best additions within the size cap, where the cap could matter."""
+        self.covered: tuple[str, ...] = ()
+        """The keys of the skills that it lacked, but which its remaining members have."""
         self.favourites: list[Favourite] = []
         """Free people to take first, each only if they are of use."""
         self._required = [demand for demand in self.wanted if not demand.optional]
@@ -197,6 +199,8 @@ class DetailedAttempt:
 
     def _appraise(self) -> Shortage | None:
         workers, supplies = self.pool.workers, self.supplies(self._required)
+        if self.ticket.team:
+            self.covered = tuple(sorted({d.key for d in self._required} - {d.key for d, _, _ in supplies}))
         absent, busy = [], []
         for demand, so_far, supply in supplies:
             if not Progress(supply.able_level, so_far.people + supply.able).meets(demand):
@@ -230,9 +234,7 @@ class DetailedAttempt:
                 )
                 for slot in self._busy_included
             ),
-            covered=tuple(sorted({d.key for d in self._required} - {d.key for d, _, _ in supplies}))
-            if self.ticket.team
-            else (),
+            covered=self.covered,
         )
 
     def _climb(self, among: Any) -> tuple[list[int], list[Demand]]:

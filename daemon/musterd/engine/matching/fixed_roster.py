@@ -12,7 +12,7 @@ from musterd.teams.single import Single
 from musterd_state.arrays import view
 from musterd_state.availability import Spelt
 from musterd_state.ticket import Ticket
-from musterd_state.workers import BARRED, FREE
+from musterd_state.worker_rows import BARRED, FREE
 
 _NONE: list[str] = []
 

@@ -5,7 +5,8 @@ import bisect
 from musterd_schemas.outputs import Member
 from musterd_schemas.values import MILLION
 from musterd_state.ticket import Ticket
-from musterd_state.workers import Profile, Workers
+from musterd_state.worker_rows import Profile
+from musterd_state.workers import Workers
 
 
 def levels_held(profile: Profile, keys: set[str]) -> dict[str, int]:

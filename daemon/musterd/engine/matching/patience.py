@@ -25,7 +25,9 @@ def patient_until(pool: Pool, ticket: Ticket) -> int:
     return until if deadline is None or not pool.clock.known else min(until, deadline)
 
 
-def awaiting_staff(pool: Pool, ticket: Ticket, shortage: Shortage | None) -> PatientAttempt | None:
+def awaiting_staff(
+    pool: Pool, ticket: Ticket, shortage: Shortage | None, covered: tuple[str, ...]
+) -> PatientAttempt | None:
     """None if its staff are free or there are none, if it has waited enough, or if nobody could start."""
     if shortage and not shortage.has_anyone:
         return None
@@ -35,11 +37,12 @@ def awaiting_staff(pool: Pool, ticket: Ticket, shortage: Shortage | None) -> Pat
     # A freelancer who was paid for the task before its pause costs no more than staff do.
     paid = sets.named(name for name, fee in ticket.credits if fee)
     for want in pool.tickets.queue.line_for(ticket).need.staff:
+        if all(key in covered for key, _ in want.skills):
+            continue
         staff = sets.wanted[want] & sets.staff_for(ticket.weight)
         costless = staff | (paid and paid & sets.wanted[want._replace(staff_for=0)])
         if staff.bit_count() >= want.people > (costless & sets.free[ticket.weight]).bit_count():
             reason = Reason("unstaffed", "awaiting_staff", None, {"seconds": left / 1000})
-            return PatientAttempt(
-                replace(shortage or Shortage(1, [], [], True), for_staff=reason, _reasons=None)
-            )
+            shortage = shortage or Shortage(1, [], [], True, covered=covered)
+            return PatientAttempt(replace(shortage, for_staff=reason, _reasons=None))
     return None

@@ -133,7 +133,11 @@ def _wait(pool: Pool, ticket: Ticket, shortage: Shortage | None, reasons: list[R
     queue, limit = pool.tickets.queue, pool.settings.max_waiting
     is_full = len(queue.line_at) >= limit
     if is_full and not (limit and ticket.turn < queue.last().turn):
-        _turn_away(pool, ticket, reasons)
+        if ticket.is_patient:
+            ticket.is_patient = False
+            take_turn(pool, ticket)
+        else:
+            give_up(pool, ticket, "refused", [*reasons, _queue_full(pool)])
         return
     if ticket.state == OFFERED and not ticket.offers:
         begin(pool, ticket)
@@ -151,21 +155,22 @@ def _wait(pool: Pool, ticket: Ticket, shortage: Shortage | None, reasons: list[R
 
 
 def trim_queue(pool: Pool) -> None:
-    """Turn away the last in line, until the queue is within its limit."""
+    """Turn away the last in line, until the queue is within its limit or the last could yet be outsourced."""
+    queue = pool.tickets.queue
+    while len(queue) > pool.settings.max_waiting and not (last := queue.last()).is_patient:
+        pool.tickets.touch(last)
+        give_up(pool, last, "refused", [_queue_full(pool)])
+
+
+def relieve_queue(pool: Pool) -> None:
+    """After it has been served. A task that has no place to wait for staff in takes a freelancer."""
+    trim_queue(pool)
     while len(pool.tickets.queue) > pool.settings.max_waiting:
         pool.tickets.touch(last := pool.tickets.queue.last())
-        _turn_away(pool, last, [])
-
-
-def _turn_away(pool: Pool, ticket: Ticket, reasons: list[Reason]) -> None:
-    """A task that has no place to wait for staff in is outsourced, if that is possible."""
-    if ticket.is_patient:
-        pool.tickets.move(ticket, "revise")
-        ticket.is_patient = False
-        take_turn(pool, ticket)
-    else:
-        full = Reason("unstaffed", "queue_full", None, {"max_waiting": pool.settings.max_waiting})
-        give_up(pool, ticket, "refused", [*reasons, full])
+        last.is_patient = False
+        pool.tickets.refile(last)
+        serve_queue(pool)
+        trim_queue(pool)
 
 
 def reindex_queue(pool: Pool, waive_absent: bool) -> None:
@@ -194,3 +199,7 @@ def reappraise(pool: Pool, worker: str) -> None:
                 pool.tickets.refile(ticket)
             else:
                 attempt.start(pool, ticket)
+
+
+def _queue_full(pool: Pool) -> Reason:
+    return Reason("unstaffed", "queue_full", None, {"max_waiting": pool.settings.max_waiting})

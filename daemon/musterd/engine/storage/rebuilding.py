@@ -13,7 +13,7 @@ from musterd_schemas.outputs import Assignment
 from musterd_schemas.values import MILLION, time_millis
 from musterd_state.states import SERVED, TAKING_ROOM
 from musterd_state.ticket import Ticket, asks_usual
-from musterd_state.workers import UNPAID
+from musterd_state.worker_rows import UNPAID
 
 
 def restate(pool: Pool, before: Pool, story: Story) -> None:

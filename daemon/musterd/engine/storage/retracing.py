@@ -137,6 +137,7 @@ def _withdraw(ticket: Ticket, place: int, code: str, scene: Scene) -> None:
     if name not in dict(ticket.credits):
         scene.load(name, -ticket.weight)
     had_accepted = all(offer[0] != name for offer in ticket.offers)
+    ticket.has_met_deadline |= ticket.state == states.SERVED and code not in _STARTING_OVER
     if ticket.state in AT_WORK:
         ticket.worked = 0 if had_accepted and code in _STARTING_OVER else scene.now - ticket.opened
         ticket.has_met_deadline |= had_accepted and code not in _STARTING_OVER

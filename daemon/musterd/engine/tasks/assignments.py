@@ -9,9 +9,9 @@ from musterd.engine.workers.rests import start_gap
 from musterd.teams.demands import demands_of
 from musterd_schemas.outputs import Assignment, Member, Reason
 from musterd_schemas.values import MILLION, skill_key
-from musterd_state.states import AT_WORK, ON_OFFER, TAKING_ROOM
+from musterd_state.states import AT_WORK, ON_OFFER, SERVED, TAKING_ROOM
 from musterd_state.ticket import HOUR, Ticket
-from musterd_state.workers import SEATS
+from musterd_state.worker_rows import SEATS
 
 _worker = operator.attrgetter("worker")
 _STARTING_OVER = ("declined", "left")
@@ -108,6 +108,7 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
     pool.draft.outsourcing -= refund
     pool.draft.reasons.append(Reason("revise", code, worker, {"refund": refund / MILLION}))
     had_accepted = offers == ticket.offers
+    ticket.has_met_deadline |= ticket.state == SERVED and code not in _STARTING_OVER
     if ticket.state in AT_WORK:
         ticket.worked = 0 if had_accepted and code in _STARTING_OVER else pool.clock.now - ticket.opened
         if had_accepted and code not in _STARTING_OVER:

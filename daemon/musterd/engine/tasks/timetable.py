@@ -14,7 +14,7 @@ from musterd.teams.expload import choose_staff
 from musterd.teams.steps import Teams, close_step
 from musterd_state.arrays import Ints
 from musterd_state.kernels import hot_kernel, inner_kernel
-from musterd_state.workers import SEATS
+from musterd_state.worker_rows import SEATS
 
 WIDEST = 62
 

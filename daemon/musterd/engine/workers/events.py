@@ -15,7 +15,7 @@ from musterd_schemas.events import Worker, WorkerAway, WorkerBack, WorkerLeft
 from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import MILLION, millionths, skill_key, time_millis
 from musterd_state.presence import is_outdated, note
-from musterd_state.workers import FREELANCE, SALARIED, UNPAID, Profile
+from musterd_state.worker_rows import FREELANCE, SALARIED, UNPAID, Profile
 
 
 def check_joining(pool: Pool, event: Worker) -> None:

@@ -11,7 +11,7 @@ from musterd_schemas.events import Fire, Hire, Pin, WorkerAway, WorkerBack, Work
 from musterd_schemas.outputs import Reason
 from musterd_schemas.values import MILLION
 from musterd_state.availability import slots_of
-from musterd_state.workers import UNPAID
+from musterd_state.worker_rows import UNPAID
 
 
 def slot_of(pool: Pool, name: str) -> int:

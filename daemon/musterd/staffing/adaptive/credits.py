@@ -13,7 +13,7 @@ from musterd.staffing.adaptive.window import LENGTH, Window
 from musterd.staffing.rosters import Rosters, has_vacancy, seat
 from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import inner_kernel
-from musterd_state.workers import FREE, Index
+from musterd_state.worker_rows import FREE, Index
 
 _HORIZON = 0.25
 """A review looks no further back than a stretch that would have cost this share of the hiring fee."""

@@ -17,7 +17,7 @@ from musterd.staffing.adaptive.lanes import (
 from musterd.staffing.rosters import REAL, Rosters
 from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import inner_kernel
-from musterd_state.workers import FREE
+from musterd_state.worker_rows import FREE
 
 
 class Part(NamedTuple):

@@ -31,7 +31,7 @@ from musterd.staffing.rosters import (
 )
 from musterd_state.arrays import Floats, Ints, Records
 from musterd_state.kernels import hot_kernel, inner_kernel
-from musterd_state.workers import Index
+from musterd_state.worker_rows import Index
 
 
 class Memory(NamedTuple):

@@ -11,7 +11,8 @@ import numpy as np
 from musterd.cover.candidates import Tasks
 from musterd_schemas.values import skill_key
 from musterd_state.arrays import Floats, Ints, require
-from musterd_state.workers import Index, Workers
+from musterd_state.worker_rows import Index
+from musterd_state.workers import Workers
 
 NUMBER, TIME, LENGTH, KIND, _COLUMNS = range(5)
 """An entry's number is its ticket's. An absence has the latest ticket's, and the kind -1 - slot."""

@@ -9,7 +9,7 @@ from musterd.staffing.desk.diary import KIND, LENGTH, NUMBER, TIME, UNKNOWN
 from musterd_schemas.values import MILLION
 from musterd_state.arrays import Floats, Ints, Records, records
 from musterd_state.kernels import hot_kernel, inner_kernel
-from musterd_state.workers import Index
+from musterd_state.worker_rows import Index
 
 ENTRY = records(time="f8", length="f8", kind="i4", band="i4")
 """`band` is the shortest stretch that it is in."""
