@@ -63,7 +63,11 @@ def publish_record(
         ledger.salary += salary
         ledger.outsourcing += fees
     if task is not None:
-        ledger.count(status, team)
+        # As `Ledger.count`, without the call.
+        ledger.tasks[status] = ledger.tasks.get(status, 0) + 1
+        if team and status in ("assigned", "partial"):
+            ledger.teams += 1
+            ledger.team_members += len(team)
     pool.outbox.append(record)
     return record
 

@@ -7,6 +7,7 @@ tasks that are still open after the run get a ticket.
 import operator
 from bisect import bisect_left
 from collections.abc import Sequence
+from datetime import UTC
 from heapq import heappop, heappush
 from itertools import accumulate
 from typing import Any
@@ -37,6 +38,7 @@ SHORTEST = 12
 """Fewer tasks are taken sooner one by one."""
 
 _time, _duration = operator.attrgetter("time"), operator.attrgetter("duration")
+_zone, _microsecond = operator.attrgetter("tzinfo"), operator.attrgetter("microsecond")
 _EXTRAS = slice(Task.__struct_fields__.index("priority"), Task.__struct_fields__.index("time"))
 """Of a task as a tuple: all but its id, its skills, its weight, its duration and its time."""
 
@@ -53,7 +55,7 @@ def is_open_to_runs(pool: Pool) -> bool:
 
 def staff_run(pool: Pool, events: Sequence[Any], start: int, most: int) -> int:
     """Take up to so many of the events from `start` on, which is a task of this pool. Returns how many."""
-    tasks, starts = _candidates(pool, events, start, most)
+    tasks, starts, dates = _candidates(pool, events, start, most)
     if len(tasks) < SHORTEST:
         return 0
     lookup = look_up(tasks, pool.workers.skills.numbers)
@@ -85,7 +87,7 @@ def staff_run(pool: Pool, events: Sequence[Any], start: int, most: int) -> int:
     if count:
         del tasks[count:], starts[count:], lengths[count:]
         teams, fees = read_teams(pool, formed, count, lookup)
-        _publish(pool, tasks, starts, teams, list(map(sum, fees)))
+        _publish(pool, tasks, starts, dates[:count], teams, list(map(sum, fees)))
         ids, number = [task.id for task in tasks], pool.tickets.issued + 1
         _end(pool, ending, list(zip(ids, zip(tasks, teams, strict=True), strict=True)), times.ends[:count])
         for at in np.flatnonzero(times.ends[:count] > starts[-1]).tolist():
@@ -100,13 +102,18 @@ def staff_run(pool: Pool, events: Sequence[Any], start: int, most: int) -> int:
     return count
 
 
-def _candidates(pool: Pool, events: Sequence[Any], start: int, most: int) -> tuple[list[Task], list[int]]:
-    """The new tasks that ask for nothing but skills and time, and come before a review. With their times."""
+def _candidates(
+    pool: Pool, events: Sequence[Any], start: int, most: int
+) -> tuple[list[Task], list[int], list[Any]]:
+    """The new tasks that ask for nothing but skills and time, and come before a review.
+
+    With the clock at each, in milliseconds, and their own times if those say the same.
+    """
     most = min(most, LONGEST, pool.settings.max_open - pool.tickets.open)
     most = min(most, pool.desk.countdown - 1) if pool.desk else most
     tasks: list[Task] = []
     if most < SHORTEST:
-        return tasks, []
+        return tasks, [], []
     plain = astuple(Task(id="plain", skills=[], pool=events[start].pool))[_EXTRAS]
     for task in events[start : start + most]:
         if type(task) is not Task or task.time is None or task.duration is None:
@@ -118,11 +125,16 @@ def _candidates(pool: Pool, events: Sequence[Any], start: int, most: int) -> tup
     if len(ids) < max(len(tasks), 1) or not (
         pool.seen.ids.isdisjoint(ids) and pool.tickets.live.keys().isdisjoint(ids)
     ):
-        return [], []
-    times = list(accumulate(map(time_millis, map(_time, tasks)), max, initial=pool.clock.now))[1:]
+        return [], [], []
+    dates = list(map(_time, tasks))
+    times = list(map(time_millis, dates))
+    # Times mostly come in order, in UTC and in whole milliseconds. They then need not be made again.
+    is_whole = set(map(_zone, dates)) == {UTC} and not any(map((1000).__rmod__, map(_microsecond, dates)))
+    if not (is_whole and times[0] >= pool.clock.now and times == sorted(times)):
+        times, dates = list(accumulate(times, max, initial=pool.clock.now))[1:], []
     limit = min(pool.clock.now + pool.max_time_jump, LAST, pool.desk.alarm if pool.desk else LAST)
     count = bisect_left(times, limit)
-    return tasks[:count], times[:count]
+    return tasks[:count], times[:count], dates
 
 
 def _pop_ends(pool: Pool, until: int) -> tuple[list[Timer], int]:
@@ -148,7 +160,12 @@ def _end(pool: Pool, earlier: list[Timer], own: list[Any], ends: Ints) -> None:
 
 
 def _publish(
-    pool: Pool, tasks: list[Task], times: list[int], teams: list[list[Member]], fees: list[int]
+    pool: Pool,
+    tasks: list[Task],
+    times: list[int],
+    dates: list[Any],
+    teams: list[list[Member]],
+    fees: list[int],
 ) -> None:
     clock, ledger, name, period = pool.clock, pool.ledger, pool.name, pool.salary_period or 1
     owed, now, payroll = clock.owed, clock.now, pool.payroll
@@ -157,7 +174,7 @@ def _publish(
     clock.now, clock.owed = times[-1], (owed + payroll * (times[-1] - now)) % period
     none: list[Any] = []
     seqs = range(ledger.seq + 1, ledger.seq + 1 + len(tasks))
-    columns = zip(seqs, tasks, teams, salaries, fees, map(millis_time, times), strict=True)
+    columns = zip(seqs, tasks, teams, salaries, fees, dates or map(millis_time, times), strict=True)
     records = [
         Assignment(
             VERSION, name, seq, task.id, "assigned", team, none, none, none,
