@@ -1,19 +1,21 @@
 import numba
 
-from musterd.engine import Engine
-from musterd.engine.pool import Pool
+from musterd.cover.job import Job
+from musterd.engine import Engine, jobs
 from tests.engine.busy_stream import busy_stream
 from tests.markets import engine
 
 
 def test_every_job_has_the_same_types_since_hot_kernels_do_not_check(monkeypatch):
-    kinds, make = set(), Pool.job
+    kinds, make = set(), jobs._make
 
-    def watched(*arguments, **named):
-        kinds.add(numba.typeof(job := make(*arguments, **named)))
-        return job
+    def watched(kind, parts):
+        made = make(kind, parts)
+        if kind is Job:
+            kinds.add(numba.typeof(made))
+        return made
 
-    monkeypatch.setattr(Pool, "job", watched)
+    monkeypatch.setattr(jobs, "_make", watched)
     events = busy_stream(2)
     for settings in ({}, {"staffing": "everyone", "seed": 2**40}, {"cover": "greedy", "fairness_percent": 5}):
         running = engine(**settings)

@@ -137,9 +137,7 @@ class Desk:
         """`how` is `declines`, `hands over` or `stops`."""
         seat = ticket.team.pop(name)
         ticket.has_met_deadline |= (
-            how != "declines"
-            and (ticket.is_at_work or ticket.state == "served")
-            and (how == "stops" or not seat.is_pending)
+            how != "declines" and ticket.is_at_work and (how == "stops" or not seat.is_pending)
         )
         if seat.rate:
             self.pay(seat, 0 if how == "declines" else seat.rate * seat.worked)

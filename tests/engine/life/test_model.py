@@ -18,7 +18,7 @@ from tests.engine.life.model_run import Run, new_engine
 from tests.engine.life.model_stream import Stream
 from tests.markets import as_bytes
 
-SEEDS, EVENTS = max(40, int(os.environ.get("MUSTERD_TEST_EXAMPLES", 0))), 100
+SEEDS, EVENTS = max(60, int(os.environ.get("MUSTERD_TEST_EXAMPLES", 0))), 100
 
 
 def judged(seed):
@@ -75,7 +75,7 @@ def check(seed):
     return run.desk.reached
 
 
-@pytest.mark.timeout(0 if SEEDS > 40 else 400)
+@pytest.mark.timeout(0 if SEEDS > 60 else 400)
 def test_the_engine_agrees_with_the_model_in_every_state_and_transition():
     reached = Counter()
     for seed in range(SEEDS):
