@@ -92,4 +92,4 @@ def _row(folder: Path, occupancy: float) -> tuple[str, str, float, str]:
 
 def measure() -> list[tuple[str, str, float, str]]:
     with tempfile.TemporaryDirectory() as folder:
-        return [_row(Path(folder), occupancy) for occupancy in (0.5, 0.9)]
+        return [_row(Path(folder), occupancy) for occupancy in (0.5, 0.7, 0.9)]
