@@ -27,6 +27,17 @@ def played(events, **settings):
     return running.apply(events), running.totals("default")
 
 
+def check_the_model_costs_the_same(running, tasks):
+    pool, totals = running._pools["default"], running.totals("default")
+    trial = Trial(pool.desk.diary, len(tasks), pool.workers, pool.settings, moment_of(pool))
+    trial.seat(staff := pool.workers.rows["on_staff"], np.zeros_like(staff))
+    costs = trial.costs()
+    assert (costs["fees"].sum() / 1e6, costs["waits"].sum() / 1e6) == pytest.approx(
+        (totals.cost.outsourcing, totals.waiting_cost or 0)
+    )
+    assert totals.cost.outsourcing or totals.waiting_cost
+
+
 def with_staff(events, names):
     """They are hired at the start, for their fees."""
     first = next(place for place, one in enumerate(events) if isinstance(one, Task))
@@ -131,14 +142,7 @@ def test_the_model_of_one_queue_costs_what_the_engine_does(capacity, has_agency)
     tasks = [one for one in without_agency(9, 4, 1_000) if isinstance(one, Task)]
     running = engine(salary_period="1h", waiting_cost=50)
     running.apply([*people, *tasks, event("tick", time=at(400 * HOUR).isoformat())])
-    pool, totals = running._pools["default"], running.totals("default")
-    trial = Trial(pool.desk.diary, len(tasks), pool.workers, pool.settings, moment_of(pool))
-    trial.seat(staff := pool.workers.rows["on_staff"], np.zeros_like(staff))
-    costs = trial.costs()
-    assert (costs["fees"].sum() / 1e6, costs["waits"].sum() / 1e6) == pytest.approx(
-        (totals.cost.outsourcing, totals.waiting_cost or 0)
-    )
-    assert totals.cost.outsourcing or totals.waiting_cost
+    check_the_model_costs_the_same(running, tasks)
 
 
 def with_employees(seed):

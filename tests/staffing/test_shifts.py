@@ -7,14 +7,12 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from musterd.engine.workers.standing import moment_of
-from musterd.staffing.desk.trial import Trial
 from musterd_schemas.events import Worker
 from tests.desks import at
 from tests.made_up_desks import HOUR, office_hours, with_agency
 from tests.markets import engine, event, task, worker
 from tests.staffing.shift_desks import with_shifts, within
-from tests.staffing.test_desk import played, with_staff
+from tests.staffing.test_desk import check_the_model_costs_the_same, played, with_staff
 
 OFFICE, WEEKEND, DAY, NIGHT = "Mon-Fri 09:00-17:00", "Sat-Sun 09:00-17:00", "08:00-20:00", "20:00-08:00"
 WEEK = 7 * 24
@@ -113,14 +111,7 @@ def test_the_model_costs_what_the_engine_does_over_the_start_of_summer_time(has_
     ]
     running = engine(salary_period="1h", **settings)
     running.apply([*people, *tasks, event("tick", time=at(14 * WEEK * HOUR))])
-    pool, totals = running._pools["default"], running.totals("default")
-    trial = Trial(pool.desk.diary, len(tasks), pool.workers, pool.settings, moment_of(pool))
-    trial.seat(staff := pool.workers.rows["on_staff"], np.zeros_like(staff))
-    costs = trial.costs()
-    assert (costs["fees"].sum() / 1e6, costs["waits"].sum() / 1e6) == pytest.approx(
-        (totals.cost.outsourcing, totals.waiting_cost or 0)
-    )
-    assert totals.cost.outsourcing or totals.waiting_cost
+    check_the_model_costs_the_same(running, tasks)
 
 
 def test_a_cost_of_never_hiring_that_is_shown_pays_the_hours_on_shift():

@@ -63,11 +63,7 @@ def publish_record(
         ledger.salary += salary
         ledger.outsourcing += fees
     if task is not None:
-        # As `Ledger.count`, without the call.
-        ledger.tasks[status] = ledger.tasks.get(status, 0) + 1
-        if team and status in ("assigned", "partial"):
-            ledger.teams += 1
-            ledger.team_members += len(team)
+        ledger.count(status, team)
     pool.outbox.append(record)
     return record
 

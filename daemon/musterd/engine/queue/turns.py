@@ -34,8 +34,6 @@ def take_turn(pool: Pool, ticket: Ticket) -> bool:
         with free.in_force(held := free.held & _within_reach(pool, line, ticket)):
             attempt = attempt_at(pool, ticket) if held else attempt
             _decide(pool, ticket, attempt, _outcome(pool, ticket, attempt))
-    elif shortage and outcome == "waiting" and pool.tickets.open < pool.settings.max_open:
-        _wait(pool, ticket, shortage, shortage.reasons())
     else:
         _decide(pool, ticket, attempt, outcome)
     # So it is if it has joined the end of the queue, and has pushed none out.
@@ -147,7 +145,7 @@ def _wait(pool: Pool, ticket: Ticket, shortage: Shortage | None, reasons: list[R
         reasons = reasons + why_unavailable(pool, shortage.busy)
     ticket.waived, ticket.has_waited = waivable(ticket, pool.settings, shortage), True
     if ticket.since is None:
-        ticket.since = pool.clock.now or pool.now
+        ticket.since = pool.now
     if ticket.is_patient or ticket.task.steps:
         pool.tickets.timers.turn_on_optional()
     pool.tickets.move(ticket, "wait")

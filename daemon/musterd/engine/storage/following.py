@@ -9,7 +9,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.storage import retracing
 from musterd.engine.storage.retracing import Scene
 from musterd.engine.storage.story import Entry, Story, Told, may_have_made, moment_of
-from musterd.engine.tasks.asks import asks_other_skills, asks_otherwise, changes_in
+from musterd.engine.tasks.asks import asks_other_skills, asks_otherwise, changes_in, with_steps_kept
 from musterd.engine.tasks.judging import PAUSES
 from musterd.engine.tasks.updates import checked_update
 from musterd_schemas import events
@@ -275,7 +275,7 @@ def _end_of(ticket: Ticket) -> int:
 
 
 def _takes_record(ticket: Ticket, new: Task) -> bool:
-    return ticket.state != PAUSED and asks_otherwise(ticket.task, retracing.updated(ticket, new))
+    return ticket.state != PAUSED and asks_otherwise(ticket.task, with_steps_kept(ticket, new))
 
 
 def _has_settled(team: list[Member], record: Assignment) -> bool:

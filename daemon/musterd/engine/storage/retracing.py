@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
 from musterd.engine.storage.story import Terms
-from musterd.engine.tasks.asks import after_step, asks_other_skills, in_order
+from musterd.engine.tasks.asks import after_step, in_order, with_steps_kept
+from musterd.engine.tasks.assignments import STARTING_OVER
 from musterd_schemas import limits
 from musterd_schemas.events import Task
 from musterd_schemas.outputs import Assignment
@@ -15,9 +14,7 @@ from musterd_state import states
 from musterd_state.states import AT_WORK, ENDED, NEW, ON_OFFER, PAUSED, TAKING_ROOM
 from musterd_state.ticket import Meter, Ticket
 
-_STARTING_OVER = ("declined", "left")
-_LEAVING = (*_STARTING_OVER, "lapsed", "withdrawn", "transferred", "reassigned", "released")
-_STEPPED = ("skills", "levels", "headcount", "optional")
+_LEAVING = (*STARTING_OVER, "lapsed", "withdrawn", "transferred", "reassigned", "released")
 _WITHOUT_TEAM = {
     "waiting": states.WAITING,
     "paused": PAUSED,
@@ -42,15 +39,8 @@ def start_search(ticket: Ticket, scene: Scene) -> None:
     ticket.sought, ticket.is_patient, ticket.lapses = scene.now, patience > 0, 0
 
 
-def updated(ticket: Ticket, new: Task) -> Task:
-    """What the ticket asks for after an update to `new`. Its steps stay taken unless it asks anew."""
-    if not ticket.sent or asks_other_skills(ticket.sent, new):
-        return new
-    return replace(new, **{name: getattr(ticket.task, name) for name in _STEPPED})
-
-
 def update(ticket: Ticket, new: Task, scene: Scene) -> None:
-    old, task = ticket.sent or ticket.task, updated(ticket, new)
+    old, task = ticket.sent or ticket.task, with_steps_kept(ticket, new)
     ticket.sent, ticket.step = (None, 0) if task is new else (new, ticket.step)
     ticket.former = ticket.former if new.prefer == old.prefer else ()
     ticket.has_met_deadline &= new.deadline == old.deadline
@@ -137,10 +127,10 @@ def _withdraw(ticket: Ticket, place: int, code: str, scene: Scene) -> None:
     if name not in dict(ticket.credits):
         scene.load(name, -ticket.weight)
     had_accepted = all(offer[0] != name for offer in ticket.offers)
-    ticket.has_met_deadline |= ticket.state == states.SERVED and code not in _STARTING_OVER
+    ticket.has_met_deadline |= ticket.state == states.SERVED and code not in STARTING_OVER
     if ticket.state in AT_WORK:
-        ticket.worked = 0 if had_accepted and code in _STARTING_OVER else scene.now - ticket.opened
-        ticket.has_met_deadline |= had_accepted and code not in _STARTING_OVER
+        ticket.worked = 0 if had_accepted and code in STARTING_OVER else scene.now - ticket.opened
+        ticket.has_met_deadline |= had_accepted and code not in STARTING_OVER
     ticket.team = ticket.team[:place] + ticket.team[place + 1 :]
     ticket.paid = ticket.paid[:place] + ticket.paid[place + 1 :]
     ticket.offers = tuple(offer for offer in ticket.offers if offer[0] != name)

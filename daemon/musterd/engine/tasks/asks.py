@@ -8,8 +8,11 @@ from msgspec.structs import asdict, replace
 from musterd.teams.demands import Demand, demands_of
 from musterd_schemas.events import Step, Task, TaskReopened, TaskUpdated
 from musterd_schemas.values import duration_millis, skill_key
+from musterd_state.ticket import Ticket
 
 Value = TypeVar("Value")
+
+_STEPPED = ("skills", "levels", "headcount", "optional")
 
 
 def changes_in(event: TaskUpdated | TaskReopened) -> dict[str, Any]:
@@ -24,6 +27,13 @@ def after_update(task: Task, changes: dict[str, Any]) -> Task:
     if "skills" in changes and _keys(changes["skills"]) != _keys(task.skills):
         task = replace(_with_skills(task, changes["skills"]), steps=None)
     return replace(task, **changes)
+
+
+def with_steps_kept(ticket: Ticket, new: Task) -> Task:
+    """What the ticket asks for after an update to `new`. Its steps stay taken unless it asks anew."""
+    if not ticket.sent or asks_other_skills(ticket.sent, new):
+        return new
+    return replace(new, **{name: getattr(ticket.task, name) for name in _STEPPED})
 
 
 def in_order(task: Task) -> list[Step]:

@@ -14,7 +14,7 @@ from musterd_state.ticket import HOUR, Ticket
 from musterd_state.worker_rows import SEATS
 
 _worker = operator.attrgetter("worker")
-_STARTING_OVER = ("declined", "left")
+STARTING_OVER = ("declined", "left")
 """With any other code a member hands their work over, and what they have done counts."""
 
 
@@ -49,7 +49,7 @@ def seat(pool: Pool, ticket: Ticket, seats: dict[int, list[str]], may_offer: boo
         happening = "start"
     elif ticket.offers or state in ON_OFFER:
         happening, ticket.opened = "offer", now - ticket.worked
-    elif not team and seats and (pool.keeps_open or task.duration is not None):
+    elif not team and seats and pool.opens(task):
         happening, ticket.opened = "start", now - ticket.worked
     else:
         happening = "serve"
@@ -108,17 +108,17 @@ def withdraw(pool: Pool, ticket: Ticket, worker: str, code: str) -> None:
     pool.draft.outsourcing -= refund
     pool.draft.reasons.append(Reason("revise", code, worker, {"refund": refund / MILLION}))
     had_accepted = offers == ticket.offers
-    ticket.has_met_deadline |= ticket.state == SERVED and code not in _STARTING_OVER
+    ticket.has_met_deadline |= ticket.state == SERVED and code not in STARTING_OVER
     if ticket.state in AT_WORK:
-        ticket.worked = 0 if had_accepted and code in _STARTING_OVER else pool.clock.now - ticket.opened
-        if had_accepted and code not in _STARTING_OVER:
+        ticket.worked = 0 if had_accepted and code in STARTING_OVER else pool.clock.now - ticket.opened
+        if had_accepted and code not in STARTING_OVER:
             ticket.has_met_deadline = True
             pay_time_worked(pool, ticket, worker)
     team = ticket.team[:place] + ticket.team[place + 1 :]
     ticket.paid, ticket.offers = ticket.paid[:place] + ticket.paid[place + 1 :], offers
     ticket.meters = tuple(meter for meter in ticket.meters if meter.worker != worker)
     ticket.placed = tuple(each for each in ticket.placed if each[0] != worker)
-    if pool.desk or code not in _STARTING_OVER:
+    if pool.desk or code not in STARTING_OVER:
         pool.doubt()
     pool.tickets.move(ticket, "lose_member" if team else "lose_team", team)
     ticket.arrived = ticket.arrived or pool.clock.now
@@ -137,9 +137,9 @@ def start_search(pool: Pool, ticket: Ticket) -> None:
 
 def _lacking_without(ticket: Ticket, member: Member, code: str) -> tuple[str, ...] | None:
     """After a handover, what the team did without is not waited for, unless nothing else is required."""
-    skills = [skill for skill in member.skills if code in _STARTING_OVER or skill not in ticket.gaps]
+    skills = [skill for skill in member.skills if code in STARTING_OVER or skill not in ticket.gaps]
     lacking = tuple(dict.fromkeys([*(ticket.lacking or ()), *map(skill_key, skills or member.skills)]))
-    if ticket.team or code in _STARTING_OVER or not ticket.gaps:
+    if ticket.team or code in STARTING_OVER or not ticket.gaps:
         return lacking
     return lacking if any(d.key in lacking and not d.optional for d in demands_of(ticket.task)) else None
 

@@ -5,7 +5,13 @@ from typing import Any
 from msgspec.structs import replace
 
 from musterd.engine.pool import Pool
-from musterd.engine.tasks.asks import after_update, asks_other_skills, asks_otherwise, changes_in
+from musterd.engine.tasks.asks import (
+    after_update,
+    asks_other_skills,
+    asks_otherwise,
+    changes_in,
+    with_steps_kept,
+)
 from musterd.engine.tasks.assignments import start_search
 from musterd.engine.tasks.checks import check_task
 from musterd.engine.tasks.judging import check_order, note_order, ticket_of
@@ -16,19 +22,14 @@ from musterd_schemas.outputs import Reason
 from musterd_state.states import PAUSED, QUEUED
 from musterd_state.ticket import Ticket
 
-_STEPPED = ("skills", "levels", "headcount", "optional")
-
 
 def update(pool: Pool, event: TaskUpdated) -> None:
     ticket, new = judge(pool, event)
     note_order(pool, ticket, "updated")
     if new == (old := ticket.sent or ticket.task):
         return
-    is_new_ask = asks_other_skills(old, new)
-    if is_new_ask or not ticket.sent:
-        ticket.sent, ticket.step, task = None, 0, new
-    else:
-        ticket.sent, task = new, replace(new, **{name: getattr(ticket.task, name) for name in _STEPPED})
+    task = with_steps_kept(ticket, new)
+    ticket.sent, ticket.step = (None, 0) if task is new else (new, ticket.step)
     pool.tickets.timers.turn_on_optional()
     if new.prefer != old.prefer:
         ticket.former = ()
@@ -43,7 +44,7 @@ def update(pool: Pool, event: TaskUpdated) -> None:
     if new.duration != old.duration:
         pool.doubt()
     if is_transfer and ticket.state != PAUSED:
-        if is_new_ask or not was_queued:
+        if asks_other_skills(old, new) or not was_queued:
             start_search(pool, ticket)
         pool.draft.reasons.insert(0, Reason("revise", "updated"))
         seek(pool, ticket)

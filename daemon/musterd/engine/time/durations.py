@@ -9,8 +9,7 @@ from musterd_state.timers import TimerKind
 
 
 def _due(pool: Pool, ticket: Ticket) -> int | None:
-    if type(duration := ticket.task.duration) is float:
-        return ticket.opened + (duration * 1000.0).__round__()  # As `duration_millis`, without the call.
+    duration = ticket.task.duration
     return None if duration is None else ticket.opened + duration_millis(duration)
 
 

@@ -29,10 +29,10 @@ def recruit(pool: Pool, ticket: Ticket) -> bool:
         return False
     if not applicants or vacancies(pool) <= 0 or pool.is_crowded(ticket):
         return False
-    slot_of, profile = workers.ids.numbers, PROFILES[pool.settings.profile]
-    advised = sum(1 << slot_of[name] for name in pool.advice) & applicants
-    team = sum(1 << slot_of[member.worker] for member in ticket.team if member.worker in slot_of)
-    barred = sum(1 << slot_of[name] for name in set(ticket.barred) if name in slot_of)
+    profile = PROFILES[pool.settings.profile]
+    advised = sets.named(pool.advice) & applicants
+    team = sets.named(member.worker for member in ticket.team)
+    barred = sets.named(ticket.barred)
     for demand in demands_of(task):
         holders = sets.holders[demand.key, demand.floor(profile)] & ~barred
         is_wanted = not demand.optional and (ticket.lacking is None or demand.key in ticket.lacking)
