@@ -102,6 +102,11 @@ def parse_shift(shift: str) -> tuple[tuple[int, int, int], ...]:
     return tuple(spans)
 
 
+def pays_shifts(period: float) -> bool:
+    """Whether a salary for so many milliseconds is a wage, which accrues only on shift."""
+    return 0 < period < _DAY_MILLIS
+
+
 def zone_named(name: str) -> ZoneInfo:
     """Raises ValueError."""
     if (key := name.strip().lower()) not in _zone_names():

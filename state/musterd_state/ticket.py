@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from musterd_schemas.events import Task
+from musterd_schemas.events import Task, TaskReopened, TaskUpdated
 from musterd_schemas.outputs import Member
 from musterd_schemas.values import MILLION, time_millis
 from musterd_state.states import SERVED, TAKING_ROOM
@@ -24,6 +24,12 @@ def turn_of(priority: int, number: int, arrived: int = 0, ageing: int = 0) -> in
 def asks_usual(task: Task) -> bool:
     details = task.include or task.exclude or task.levels or task.headcount or task.optional
     return not details and task.min_coverage is None and task.max_team_size is None
+
+
+def is_timed(task: Task | TaskUpdated | TaskReopened) -> bool:
+    """Whether it brings the pool's clock into use."""
+    is_waiting_timed = task.waiting_cost or task.steps or task.accept_within or task.outsource_after
+    return bool(task.duration or task.duration == 0 or task.deadline or is_waiting_timed)
 
 
 class Meter(NamedTuple):

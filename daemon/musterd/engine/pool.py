@@ -21,6 +21,7 @@ from musterd_schemas import limits
 from musterd_schemas.events import Event, Task
 from musterd_schemas.outputs import Reason
 from musterd_schemas.settings import DESK_TIMES, PoolSettings
+from musterd_schemas.shifts import pays_shifts
 from musterd_schemas.values import duration_millis, millionths, time_millis
 from musterd_state.clock import FIRST, LAST, Clock
 from musterd_state.ledger import Ledger
@@ -41,8 +42,6 @@ Kept = TypeVar("Kept")
 
 _MOST_KEPT = 1_024
 _DURATIONS = ("salary_period", "fee_period", "min_tenure", *DESK_TIMES)
-_DAY = 86_400_000
-"""A salary for a shorter period than this is a wage for hours on shift."""
 
 
 class Draft(Struct):
@@ -175,7 +174,7 @@ class Pool:
         self.half_life = duration_millis(settings.load_half_life) if settings.load == "recent" else 0
         self.clock.in_use |= settings.need_clock
         self.workers.load_is_open = settings.load == "open"
-        self.workers.pay_shifts(0 < self.salary_period < _DAY)
+        self.workers.pay_shifts(pays_shifts(self.salary_period))
         self.follow_workers()
 
     def follow_workers(self) -> None:

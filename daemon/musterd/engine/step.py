@@ -17,7 +17,7 @@ from musterd.engine.pool import Pool
 from musterd.engine.queue.turns import relieve_queue, serve_queue
 from musterd.engine.tasks import events as tasks
 from musterd.engine.tasks import judging, offers, pauses, reassigning, reopening, updates
-from musterd.engine.tasks.checks import check_task, is_timed
+from musterd.engine.tasks.checks import check_task
 from musterd.engine.time.clock import checked_time, move_clock, pay_what_is_owed, set_clock, start_clock
 from musterd.engine.time.undo import undone_if_refused
 from musterd.engine.workers import events as workers
@@ -30,7 +30,7 @@ from musterd_schemas.grouping import Batch
 from musterd_schemas.quality import Score
 from musterd_schemas.social import Link
 from musterd_state.attendance import Attendance
-from musterd_state.ticket import Ticket
+from musterd_state.ticket import Ticket, is_timed
 
 
 def step(pool: Pool, event: events.Event) -> None:

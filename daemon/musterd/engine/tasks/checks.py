@@ -6,14 +6,8 @@ from musterd.engine.tasks.asks import after_step, in_order
 from musterd.engine.workers.roster import slot_of
 from musterd.teams.demands import spellings_of
 from musterd_schemas.errors import BadEvent
-from musterd_schemas.events import Task, TaskReopened, TaskUpdated
+from musterd_schemas.events import Task
 from musterd_schemas.values import duration_millis, millionths
-
-
-def is_timed(task: Task | TaskUpdated | TaskReopened) -> bool:
-    """Whether it brings the pool's clock into use."""
-    is_waiting_timed = task.waiting_cost or task.steps or task.accept_within or task.outsource_after
-    return bool(task.duration or task.duration == 0 or task.deadline or is_waiting_timed)
 
 
 def check_task(pool: Pool, task: Task) -> None:

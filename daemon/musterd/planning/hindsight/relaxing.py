@@ -17,9 +17,9 @@ from musterd.planning.hindsight.plain import cost_bound
 from musterd.planning.hindsight.schedules import Fees
 from musterd.planning.hindsight.stints import Calendar, Terms
 from musterd.planning.history import History, Person, Visit
-from musterd.planning.history.timeline import pays_shifts
 from musterd.planning.progress import part_of
 from musterd.planning.skills import Bound, Floats, Skills, number_skills
+from musterd_schemas.shifts import pays_shifts
 from musterd_schemas.values import MILLION, duration_millis, millionths, skill_key
 
 Work = Mapping[tuple[str, int], Sequence[str]]

@@ -15,9 +15,10 @@ from musterd_schemas.config import changed
 from musterd_schemas.events import Configure, Event, Task, Worker
 from musterd_schemas.grouping import TEAMS_PER_BATCH, Batch
 from musterd_schemas.settings import PoolSettings
-from musterd_schemas.shifts import Schedule, Span
+from musterd_schemas.shifts import Schedule, Span, pays_shifts
 from musterd_schemas.values import Duration, duration_millis, time_millis
 from musterd_state.clock import FIRST
+from musterd_state.ticket import is_timed
 
 ARRIVES, ENDS, COMES, GOES = range(4)
 
@@ -31,8 +32,6 @@ Revision = (
     | kinds.TaskReopened
 )
 """After one of these a task may have another team, or have it at another time."""
-
-_DAY = 86_400_000
 
 
 @dataclass(slots=True)
@@ -327,15 +326,9 @@ class History:
             self._revise(list(self._room.open))
 
 
-def pays_shifts(period: float) -> bool:
-    """Whether a salary for so many milliseconds accrues only on shift."""
-    return 0 < period < _DAY
-
-
 def _needs_clock(event: Event, settings: PoolSettings) -> bool:
     if isinstance(event, Task | kinds.TaskUpdated | kinds.TaskReopened):
-        waits = event.waiting_cost or event.steps or event.accept_within or event.outsource_after
-        return bool(event.duration or event.duration == 0 or event.deadline or waits)
+        return is_timed(event)
     if isinstance(event, Worker):
         return bool(event.shifts)
     if isinstance(event, kinds.WorkerAway):
