@@ -1,5 +1,8 @@
 """Plain tables and JSON on standard output. No cell is cut short or read as markup."""
 
+import shutil
+import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
@@ -16,6 +19,14 @@ def print_json(answer: object) -> None:
 
 def print_line(words: str) -> None:
     typer.echo(printable(words))
+
+
+def print_sentences(paragraphs: Iterable[str]) -> None:
+    """Each is wrapped to a terminal's width, and is one line elsewhere."""
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    for words in paragraphs:
+        for line in textwrap.wrap(printable(words), width, break_on_hyphens=False):
+            typer.echo(line)
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], figures: Sequence[int] = ()) -> None:

@@ -1,35 +1,42 @@
-"""The report's charts. No user's text goes into them."""
+"""A comparison's charts. No user's text goes into them."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import EngFormatter, PercentFormatter, StrMethodFormatter
 
 from musterd.report.comparison import FIXED, Comparison
+from musterd.report.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    chart,
+    count_axis,
+    with_legend,
+)
 from musterd.report.tables import label, least_cost, money
 
-# The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
-_BLUE, _ORANGE, _GREEN, _RED, _PINK, _SKY, _GREY = (
-    "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#6b7280",
-)  # fmt: skip
-_INK = "#1b2029"
 _POLICIES = {
-    "adaptive": _BLUE,
-    "tfo": _RED,
-    "lumpsum": _PINK,
-    "tfo-heuristic": _ORANGE,
-    "lumpsum-heuristic": _SKY,
-    "always-hire": _GREY,
-    "always-outsource": _GREEN,
-    FIXED: _INK,
+    "adaptive": BLUE,
+    "tfo": RED,
+    "lumpsum": PINK,
+    "tfo-heuristic": ORANGE,
+    "lumpsum-heuristic": SKY,
+    "always-hire": GREY,
+    "always-outsource": GREEN,
+    FIXED: INK,
 }
-_RULES = (_BLUE, _RED, _GREEN, _ORANGE, _PINK, _SKY, _GREY)
+_RULES = (BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY)
 _VIEW = 6
 """Costs above so many times the least run off the chart, lest they flatten the rest."""
 
 
 def cumulative_cost(comparison: Comparison) -> Figure:
-    figure, axes = _chart("tasks", "cost so far")
+    figure, axes = chart("tasks", "cost so far")
     summary = comparison.summary
     costs = {name: result.cost for name, result in summary.results().items()}
     least = least_cost(summary)
@@ -44,21 +51,21 @@ def cumulative_cost(comparison: Comparison) -> Figure:
         axes.plot(tasks, cost, color=_POLICIES[name], label=words, linewidth=_width(name))
     if summary.lower_bound is not None:
         words = f"lower bound on the total: {money(summary.lower_bound, least)}"
-        axes.axhline(summary.lower_bound, color=_INK, linestyle="--", linewidth=1, label=words)
+        axes.axhline(summary.lower_bound, color=INK, linestyle="--", linewidth=1, label=words)
     axes.set(xlim=(0, max(summary.tasks, 1)), ylim=(0, top or 1))
     axes.yaxis.set_major_formatter(EngFormatter(sep="") if top > 10_000 else StrMethodFormatter("{x:,.10g}"))
-    return _with_legend(figure)
+    return with_legend(figure)
 
 
 def cost_by_kind(comparison: Comparison) -> Figure:
-    figure, axes = _chart("share of the policy's cost", "", height=1.2 + 0.32 * len(comparison.curves))
+    figure, axes = chart("share of the policy's cost", "", height=1.2 + 0.32 * len(comparison.curves))
     summary = comparison.summary
     results = sorted(summary.results().items(), key=lambda named: -named[1].cost)
     labels = [
         f"{label(name, summary)}: {money(result.cost, least_cost(summary))}" for name, result in results
     ]
     left = np.zeros(len(results))
-    for kind, colour in (("hiring", _ORANGE), ("salary", _SKY), ("outsourcing", _GREEN)):
+    for kind, colour in (("hiring", ORANGE), ("salary", SKY), ("outsourcing", GREEN)):
         shares = np.array([getattr(result, kind) / (result.cost or 1) for _, result in results])
         bars = axes.barh(labels, shares, left=left, color=colour, label=kind, height=0.7)
         shown = [f"{share:.0%}" if share >= 0.06 else "" for share in shares]
@@ -67,57 +74,32 @@ def cost_by_kind(comparison: Comparison) -> Figure:
     axes.set_xlim(0, 1)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(False)
-    return _with_legend(figure)
+    return with_legend(figure)
 
 
 def roster(comparison: Comparison) -> Figure:
-    figure, axes = _chart("tasks", "people on staff")
+    figure, axes = chart("tasks", "people on staff")
     for name, curve in comparison.curves.items():
         tasks, _, staff = zip(*curve, strict=True)
         axes.step(tasks, staff, where="post", color=_POLICIES[name], label=name, linewidth=_width(name))
     most = max(point.staff for curve in comparison.curves.values() for point in curve)
-    _count_axis(axes, most)
+    count_axis(axes, most)
     axes.set_xlim(0, max(comparison.summary.tasks, 1))
-    return _with_legend(figure)
+    return with_legend(figure)
 
 
 def load_distribution(comparison: Comparison) -> Figure:
-    figure, axes = _chart("workers, from the busiest", "load")
+    figure, axes = chart("workers, from the busiest", "load")
     for (name, ascending), colour in zip(comparison.loads.items(), _RULES, strict=False):
         # A sample, so that a large pool makes no large picture.
         ranks = np.unique(np.geomspace(1, len(ascending), 600).round().astype(int))
         axes.plot(ranks, ascending[-ranks], color=colour, label=name, linewidth=_width(name))
     if (bound := comparison.summary.load_bound) is not None:
-        axes.axhline(bound, color=_INK, linestyle="--", linewidth=1, label="LP bound on the maximum")
+        axes.axhline(bound, color=INK, linestyle="--", linewidth=1, label="LP bound on the maximum")
     axes.set(xscale="log", xlim=(1, max(comparison.summary.workers, 2)))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    _count_axis(axes, max(loads[-1] for loads in comparison.loads.values()))
-    return _with_legend(figure)
-
-
-def _chart(across: str, up: str, height: float = 4.0) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(9.5, height), layout="constrained")
-    axes = figure.add_subplot(xlabel=across, ylabel=up, axisbelow=True)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color="#e1e4ea", linewidth=0.7)
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    return figure, axes
-
-
-def _count_axis(axes: Axes, most: float) -> None:
-    """Logarithmic above 1 where the counts are far apart."""
-    if most > 30:
-        axes.set_yscale("symlog", linthresh=1, linscale=0.4)
-        axes.set_ylabel(f"{axes.get_ylabel()} (log scale)")
-    else:
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    axes.set_ylim(0, max(most, 1) * (1.4 if most > 30 else 1.08))
-
-
-def _with_legend(figure: Figure) -> Figure:
-    figure.legend(loc="outside right upper", frameon=False, fontsize=9)
-    return figure
+    count_axis(axes, max(loads[-1] for loads in comparison.loads.values()))
+    return with_legend(figure)
 
 
 def _width(name: str) -> float:

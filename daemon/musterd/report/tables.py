@@ -1,19 +1,10 @@
 """A comparison's tables as text, the same for the terminal and the page."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from musterd.report.comparison import FIXED, PolicyResult, Summary
-
-_UNITS = ((86_400, "d"), (3_600, "h"), (60, "m"))
-
-
-class Table(NamedTuple):
-    """The first column is a name and the others are figures. The rows `below` are set apart."""
-
-    headings: list[str]
-    rows: list[list[str]]
-    below: list[list[str]]
+from musterd.report.pages import Table
+from musterd.report.wording import span
 
 
 def money(amount: float, beside: float) -> str:
@@ -21,12 +12,8 @@ def money(amount: float, beside: float) -> str:
     return f"{amount:,.{0 if beside >= 1000 else 2}f}"
 
 
-def span(seconds: float | None) -> str:
-    """In the largest unit of which there are at least two."""
-    if not seconds:
-        return "?" if seconds is None else "0"
-    size, unit = next((each for each in _UNITS if seconds >= 2 * each[0]), (1, "s"))
-    return f"{seconds / size:.{int(seconds < 99.95 * size)}f}{unit}"
+def _wait(seconds: float | None) -> str:
+    return "0" if seconds == 0 else span(seconds)
 
 
 def _ranked(results: dict[str, PolicyResult]) -> list[tuple[str, PolicyResult]]:
@@ -62,8 +49,8 @@ def cost_table(summary: Summary) -> Table:
         "cost": lambda result: money(result.cost, least),
         "over\nbound": lambda result: "" if result.over_bound is None else f"{result.over_bound:.2f}",
         "waiting\ncost": lambda result: money(result.waiting_cost, least),
-        "mean\nwait": lambda result: span(result.mean_wait),
-        "p90\nwait": lambda result: span(result.p90_wait),
+        "mean\nwait": lambda result: _wait(result.mean_wait),
+        "p90\nwait": lambda result: _wait(result.p90_wait),
         "hires": lambda result: f"{result.hires:,}",
         "fires": lambda result: f"{result.fires:,}",
     }

@@ -1,4 +1,4 @@
-"""The reasons of a record, in plain words."""
+"""The reasons of a record, and figures, in plain words."""
 
 from musterd_schemas.outputs import Reason
 
@@ -107,6 +107,7 @@ _POSTSCRIPTS = {
     "saving_per_day": " That should save {saving_per_day} a day.",
     "saving_per_task": " That should save {saving_per_task} a task.",
 }
+_UNITS = ((86_400, "days"), (3_600, "h"), (60, "min"))
 
 
 class _Figures(dict[str, str]):
@@ -135,3 +136,11 @@ def sentence(reason: Reason, is_advice: bool = False) -> str:
 
 def amount(figure: float) -> str:
     return f"{figure:,.2f}".rstrip("0").rstrip(".") if abs(figure) >= 1 else f"{figure:.3g}"
+
+
+def span(seconds: float | None) -> str:
+    """In the largest unit of which there are at least two: 23.5 s, 4.2 min, 3.1 h."""
+    if seconds is None:
+        return "unknown"
+    size, unit = next((each for each in _UNITS if seconds >= 2 * each[0]), (1, "s"))
+    return f"{seconds / size:,.{int(seconds < 99.95 * size)}f}".removesuffix(".0") + f" {unit}"

@@ -1,13 +1,11 @@
-import shutil
-import sys
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
-from musterd.cli import options
-from musterd_schemas.errors import MusterdError, UsageError
+from musterd.cli import options, reports
+from musterd.cli.proposals import Json
+from musterd_schemas.errors import UsageError
 from musterd_schemas.settings import Staffing, TeamRule
 
 if TYPE_CHECKING:
@@ -24,8 +22,8 @@ def command(
     workers: options.Workers = None,
     links: options.Links = None,
     scores: options.Scores = None,
-    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a report with charts.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")] = False,
+    html: reports.Html = None,
+    as_json: Json = False,
     staffing: Annotated[
         list[str] | None, typer.Option(metavar="POLICY", help="Only this policy; may be repeated.")
     ] = None,
@@ -57,10 +55,8 @@ def command(
         raise UsageError(f"there is nothing to compare, as {lack}")
 
     from msgspec.structs import replace
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn
 
-    from musterd.cli import printing
+    from musterd.cli import printing, progress
     from musterd.engine import Engine
     from musterd.report import comparison
     from musterd.transport.fees import FeeWatch
@@ -73,15 +69,7 @@ def command(
         *(Engine(replace(settings, staffing=policy)) for policy in [*policies, *fixed]),
         *(Engine(replace(settings, staffing="everyone", team=rule)) for rule in rules),
     )
-    console = Console(stderr=True)
-    # The spinner turns even while a kernel is compiled.
-    columns = SpinnerColumn(), *Progress.get_default_columns()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        bar = progress.add_task("", total=1)
-
-        def show(doing: str, done: float) -> None:
-            progress.update(bar, description=f"{doing:26}", completed=done)
-
+    with progress.shown() as show:
         found = comparison.compare(events, settings, policies, rules, bounds, show)
     rejected = _reject(chunks, found.refusals)
     _print(found.summary, as_json)
@@ -89,11 +77,7 @@ def command(
         from musterd.observe.logs import printable
         from musterd.report.page import render
 
-        try:
-            html.write_text(render(found, printable(tasks.name)), encoding="utf-8")
-        except OSError as error:
-            raise MusterdError(f"cannot write {html}: {error.strerror}; name another file") from None
-        printing.note(f"the report is in {html}")
+        reports.write(html, render(found, printable(tasks.name)))
     if rejected:
         raise typer.Exit(3)
 
@@ -113,11 +97,8 @@ def _read(named: "list[tuple[Path | None, Kind]]", html: Path | None, reading: "
     inputs = [(path, kind) for path, kind in named if path]
     if [str(path) for path, _ in inputs].count("-") > 1:
         raise UsageError("standard input can hold only one of the files: name the others")
-    if html and (html.is_dir() or not html.parent.is_dir()):
-        raise UsageError(f"--html {html} cannot be written: name a file in a folder that exists")
+    reports.check(html, [path for path, _ in inputs])
     for path, _ in inputs:
-        if html and html.is_file() and path.is_file() and html.samefile(path):
-            raise UsageError(f"--html {html} is also an input, and would be lost: name another file")
         if is_recording(path):
             raise UsageError(
                 f"{path} is a recording, whose state is of one policy: give the events themselves"
@@ -138,7 +119,6 @@ def _reject(chunks: "list[Chunk]", refusals: "list[Refusal]") -> int:
 
 def _print(summary: "Summary", as_json: bool) -> None:
     from musterd.cli import printing, tables
-    from musterd.observe.logs import printable
     from musterd.report.tables import cost_table, headline, kind_table, load_table, roster_lines
 
     if as_json:
@@ -148,7 +128,4 @@ def _print(summary: "Summary", as_json: bool) -> None:
         return
     for headings, rows, below in (cost_table(summary), kind_table(summary), load_table(summary)):
         tables.print_table(headings, [*rows, *below], range(1, len(headings)))
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
-    for words in (headline(summary), *roster_lines(summary), *summary.notes):
-        for line in textwrap.wrap(printable(words), width, break_on_hyphens=False):
-            tables.print_line(line)
+    tables.print_sentences([headline(summary), *roster_lines(summary), *summary.notes])
