@@ -35,6 +35,8 @@ class Reading:
     skill_separator: str | None = None
     on_note: Callable[[str], None] = _print_note
     """Told of whatever was assumed or left out."""
+    on_rejection: Callable[[Rejected], object] = lambda _: None
+    """Told of each bad record of a file that is refused as a whole."""
     misfits: dict[tuple[str, str], str] = field(default_factory=dict)
     """By file and field: the first value that was ignored as it does not fit, with its place and cause."""
     _noted: set[tuple[str, str]] = field(default_factory=set)
