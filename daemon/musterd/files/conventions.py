@@ -86,7 +86,7 @@ class Conventions:
 
     def _time_readings(self, text: str) -> dict[DateOrder, datetime]:
         readings = parse_time(text)
-        if self._reading.date_order != "ymd" and len(readings) > 1:
+        if self._reading.date_order != "ymd" and len(readings) > 1 and not text.isdigit():
             # A two-digit year comes last unless the flag says otherwise.
             readings.pop("ymd", None)
         return readings

@@ -10,44 +10,18 @@ from typing import NamedTuple
 
 from msgspec import inspect
 
+from musterd.files import vocabulary
+from musterd.files.exports.log import LogColumns
 from musterd.files.numbers import CURRENCY
 from musterd.files.reading import Kind
 from musterd.files.times import UNIT_SECONDS
 from musterd_schemas.codec import LATER_FIELDS
 from musterd_schemas.complaints import alternatives, fields_of, nearest
+from musterd_schemas.events import Task
 
 LATER_COLUMNS = frozenset(["from", "to", "force"]).union(*LATER_FIELDS.values())
 """The first release had no such fields, so these columns stop no file and have no bearing on the others."""
 
-# Other names for a field, the likeliest first. They count only where the field's own name is absent.
-_ALIASES = {
-    "skills": "skill, required skills, skills required, skills needed, skill set, tags",
-    "outsourcing_fee": "rate, hourly rate, fee",
-    "hiring_fee": "hire fee, hiring cost",
-    "deadline": "due, due date, due at",
-    "worker": "worker id, id, name",
-    "a": "worker a, worker 1, source, from",
-    "b": "worker b, worker 2, target, to",
-}
-_OWN_ALIASES = {
-    "Worker": {"id": "worker id, employee id, agent id, staff id, worker, employee, agent, name, full name"},
-    "Task": {
-        "id": "task id, ticket id, job id, task, ticket, key, name",
-        "time": "timestamp, created at, created, date time, date",
-    },
-    "Project": {"id": "project id, task id, project, task, name"},
-}
-# A heading with one of these words is probably meant for the field, so no default is taken in its place.
-_TELLTALES = {
-    "salary": ("salary", "salaries", "wage", "wages"),
-    "hiring_fee": ("hiring",),
-    "outsourcing_fee": ("outsourcing", "rate", "fee", "fees", "price", "cost"),
-    "capacity": ("capacity",),
-    "distance": ("distance", "weight"),
-    "skills": ("skills", "skill"),
-    "id": ("id",),
-}
-_NOT_THEIRS = {"date", "manager", "band", "grade", "success", "response", "completion", "center", "centre"}
 _WORKERS_OWN = {"outsourcing_fee", "hiring_fee", "salary", "capacity", "on_staff"}
 _NAMED_KINDS: dict[Kind, str] = {
     "task": "task|ticket|job|event",
@@ -69,12 +43,17 @@ class Header(NamedTuple):
     """`ignored` has the other headings by their index; `absent` has the fields without a column.
 
     `doubled` has the columns that are left out because they hold one and the same of the `LATER_COLUMNS`.
+    `days` has the column with the date, for each field whose own column has only the time of day.
+    A header `is_plain` if it names what is required in musterd's own words, and is no `product`'s export.
     """
 
     columns: list[Column]
     ignored: dict[int, str]
     absent: list[str]
     doubled: list[Column]
+    days: Mapping[str, int] = {}
+    product: str = ""
+    is_plain: bool = True
 
     def slips(self) -> list[Column]:
         """The columns that look meant for an absent field."""
@@ -83,10 +62,10 @@ class Header(NamedTuple):
         return [Column(index, heading, field) for index, heading, field in meant if field]
 
     def clash(self) -> list[Column]:
-        """Columns that hold the same field. Only skills may have several."""
+        """Columns that hold the same field. Only lists of skills or of people may have several."""
         groups = (
             [column for column in self.columns if column.field == field]
-            for field in sorted(self.fields - {"skills"})
+            for field in sorted(self.fields - {"skills", "assignee"})
         )
         return next((group for group in groups if len(group) > 1), [])
 
@@ -128,17 +107,54 @@ def unit_of(heading: str, field: str) -> float:
     return UNIT_SECONDS.get(last[0].lower(), 1) if last else 1
 
 
+def names_of(struct: type) -> dict[str, list[str]]:
+    """Each field's other headings, the likeliest first."""
+    aliases = vocabulary.section("aliases") | vocabulary.section("aliases_of").get(struct.__name__, {})
+    return vocabulary.section("export") if struct is LogColumns else aliases  # type: ignore[no-any-return]
+
+
+def field_named(name: str, structs: Sequence[type]) -> str:
+    """The field that a heading of this name would hold; empty for none."""
+    fields, key = [field for struct in structs for field in table_fields(struct)], key_of(name)
+    if own := next((field for field in fields if key_of(field) == key), _variant(name, fields)):
+        return own
+    others = (pair for struct in structs for pair in names_of(struct).items())
+    return next(
+        (field for field, names in others if field in fields and key and key in map(key_of, names)), ""
+    )
+
+
+def told_name(heading: str, told: Mapping[str, str]) -> str | None:
+    """The heading as `--column` spells it, if it names it."""
+    if heading in told:
+        return heading
+    key = key_of(heading) or heading
+    return next((each for each in told if (key_of(each) or each) == key), None)
+
+
+def told_columns(headings: Sequence[str], structs: Sequence[type], told: Mapping[str, str]) -> dict[int, str]:
+    """The field that `--column` gives to each column, or nothing. A field of another kind does not count."""
+    found = {}
+    for index, heading in enumerate(headings if told else ()):
+        name = told_name(heading, told)
+        if name is None or (name != heading and name in headings):
+            continue
+        if (field := field_named(told[name], structs)) or not told[name]:
+            found[index] = field
+    return found
+
+
 def match_header(headings: Sequence[str], structs: Sequence[type], told: Mapping[str, str]) -> Header:
     """`told` is from `--column`."""
     fields = [name for struct in structs for name in table_fields(struct)]
     own = {key_of(name): name for name in fields}
-    given = {key_of(heading) or heading: own.get(key_of(field), "") for heading, field in told.items()}
+    given = told_columns(headings, [*structs, LogColumns] if structs[0] is Task else structs, told)
     columns: list[Column] = []
     free: dict[int, str] = {}
     for index, heading in enumerate(headings):
         key = key_of(heading)
-        if (key or heading) in given:
-            field = given[key or heading]
+        if index in given:
+            field = given[index] if given[index] in fields else ""
         elif (field := own.get(key) or _variant(heading, fields)) in given.values() or not field:
             field = ""
             if heading:
@@ -150,9 +166,9 @@ def match_header(headings: Sequence[str], structs: Sequence[type], told: Mapping
             columns.append(Column(index, heading, field))
 
     absent = [name for name in dict.fromkeys(fields) if name not in {column.field for column in columns}]
-    aliases = _ALIASES | _OWN_ALIASES.get(structs[0].__name__, {})
+    aliases = names_of(structs[0])
     for name in absent.copy():
-        others = [key_of(alias) for alias in aliases.get(name, "").split(", ") if alias]
+        others = [key_of(alias) for alias in aliases.get(name, ())]
         if found := next(
             ([i for i in free if free[i] == key] for key in others if key in free.values()), None
         ):
@@ -175,11 +191,11 @@ def slip_for(heading: str, absent: Collection[str]) -> str | None:
     swapped = next((name for name in names if len(name) > 3 and sorted(name) == sorted(key)), None)
     if near := swapped or nearest(key, names, 0.8):
         return names[near]
-    if _NOT_THEIRS.intersection(words):
-        return None
-    return next(
-        (name for name, tells in _TELLTALES.items() if name in absent and set(tells) & set(words)), None
-    )
+    overruling = vocabulary.section("not_telltales")
+    for name, tells in vocabulary.section("telltales").items():
+        if name in absent and set(tells) & set(words):
+            return None if {*overruling["any"], *overruling.get(name, ())} & set(words) else str(name)
+    return None
 
 
 def likely_kind(file: str, headings: Collection[str]) -> Kind:
@@ -192,7 +208,9 @@ def likely_kind(file: str, headings: Collection[str]) -> Kind:
             return "score"
         if {"a", "b"} <= keys or "distance" in keys or named == "link":
             return "link"
-    has_fees = bool(keys & {"rate", "hourlyrate", *map(key_of, _WORKERS_OWN)})
+    has_fees = bool(keys & {"rate", "hourlyrate", *map(key_of, _WORKERS_OWN)}) or any(
+        set(vocabulary.section("telltales")["salary"]).intersection(words_of(heading)) for heading in headings
+    )
     return "worker" if named == "worker" or (has_fees and named != "task") else "task"
 
 

@@ -1,21 +1,28 @@
 """Finds the table in a file: its sheet or separator, its header row, and what its rows are."""
 
+import functools
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from musterd.files.cells import tidy
+from musterd.files.exports.columns import Sample, match_export
+from musterd.files.exports.log import LogColumns
+from musterd.files.exports.values import is_blank
 from musterd.files.grid import Grid, Row, letters
-from musterd.files.headings import Column, Header, key_of, likely_kind, match_header, table_fields
+from musterd.files.headings import Column, Header, key_of, likely_kind, match_header, table_fields, told_name
 from musterd.files.reading import Reading
 from musterd_schemas import codec
 from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import UsageError
+from musterd_schemas.events import Task
 
 _HEADER_WITHIN = 50
 _TYPES_WITHIN = 200
 _COLUMNS = 1_000
 _SLIPS_WITHIN = 30
+_SAMPLED_ROWS, _SAMPLED_BYTES, _SAMPLED_VALUES = 1_000, 1 << 18, 20
+_IGNORED_NAMED = 12
 
 
 class Layout(NamedTuple):
@@ -27,6 +34,7 @@ class Layout(NamedTuple):
     header: Header
     structs: list[type]
     type_index: int | None
+    by_line: bool = True
 
     @property
     def place(self) -> str:
@@ -39,31 +47,62 @@ class Layout(NamedTuple):
         fields, present = table_fields(self.structs[0]), self.header.fields
         return [name for name, field in fields.items() if field.required and name not in present]
 
+    def rows(self) -> Iterator[Row]:
+        """Those below the header."""
+        return itertools.dropwhile(lambda row: row.line <= self.line, self.grid.rows())
+
+    def without(self, fields: Collection[str]) -> "Layout":
+        """With the columns of these fields ignored."""
+        header = self.header
+        dropped = {index: heading for index, heading, field in header.columns if field in fields}
+        return self._replace(
+            header=header._replace(
+                columns=[column for column in header.columns if column.index not in dropped],
+                ignored=dict(sorted((header.ignored | dropped).items())),
+                days={field: index for field, index in header.days.items() if field not in fields},
+            )
+        )
+
 
 def find_layout(grids: Sequence[Grid], struct: type | None, reading: Reading) -> Layout | None:
     """None for a file with nothing in it. Raises UsageError unless the header is whole and beyond doubt."""
     # A workbook may hold both workers and tasks, each on a sheet of that name.
-    wanted = struct.__name__.lower() if struct else None
+    wanted = "task" if struct is LogColumns else struct.__name__.lower() if struct else None
     named = [grid for grid in grids if grid.sheet and wanted and _sheet_kind(grid.sheet, wanted)]
     layout = _choose(named or grids, struct, reading)
     if layout is None:
         return None
     _check(layout)
     header = layout.header
-    if header.ignored:
-        names = ", ".join(map(quoted, list(header.ignored.values())[:12]))
-        reading.note(
-            layout.place, "ignored", f"columns ignored: {names}; to use one, give --column HEADING=FIELD"
-        )
+    reading.columns_found.update(filter(None, (told_name(each, reading.columns) for each in layout.headings)))
     for field in sorted({column.field for column in header.doubled}):
         both = " and ".join([column_name(column) for column in header.doubled if column.field == field][:2])
         cause = f"the field `{field}` is ignored: columns {both} both hold it; remove one"
         reading.misfit(layout.place, f"line {layout.line}", field, cause)
-    plain = {*map(key_of, reading.columns), *header.fields}
-    for _, heading, field in header.columns:
-        if not key_of(heading).startswith(("rate", "skill", key_of(field))) and key_of(heading) not in plain:
-            reading.note(layout.place, field, f"the column {quoted(heading)} is read as `{field}`")
     return layout
+
+
+def columns_note(layout: Layout, reading: Reading) -> None:
+    """Says how the columns were read, unless each is plainly its field or was named by the user."""
+    header, parts = layout.header, []
+    taken: dict[str, list[str]] = {}
+    for _, heading, field in header.columns:
+        is_own = key_of(heading).startswith(("rate", "skill", key_of(field))) and field not in header.days
+        if (not is_own or not header.is_plain) and told_name(heading, reading.columns) is None:
+            day = f"{quoted(layout.headings[header.days[field]])} with " if field in header.days else ""
+            taken.setdefault(field, []).append(day + quoted(heading))
+    for field, headings in taken.items():
+        more = f" ({len(headings)} columns)" if len(headings) > 1 else ""
+        meaning = " (1 is the most urgent)" if field == "rank" else ""
+        parts.append(f"{headings[0]}{more} {'as' if parts else 'is read as'} `{field}`{meaning}")
+    product = f"this looks like an export from {header.product}: " if header.product else ""
+    said = [f"{product}the column {', '.join(parts)}"] if parts else []
+    if ignored := list(dict.fromkeys(header.ignored.values())):
+        more = f" and {len(ignored) - _IGNORED_NAMED} more" if len(ignored) > _IGNORED_NAMED else ""
+        said.append(f"columns ignored: {', '.join(map(quoted, ignored[:_IGNORED_NAMED]))}{more}")
+    if said:
+        cure = "to change that, give --column 'HEADING=FIELD', or 'HEADING=' to ignore one"
+        reading.note(layout.place, "columns", "; ".join([*said, cure]))
 
 
 def column_name(column: Column) -> str:
@@ -106,8 +145,31 @@ def _candidates(grid: Grid, struct: type | None, reading: Reading) -> Iterator[L
         usual = struct or codec.EVENT_TYPES[likely_kind(grid.sheet or grid.file, headings)]
         index = _type_column(grid, row, headings, reading) if usual in codec.EVENT_TYPES.values() else None
         structs: list[type] = [usual] if index is None else [usual, *codec.EVENT_TYPES.values()]
-        others = ["" if each == index else heading for each, heading in enumerate(headings)]
-        yield Layout(grid, row.line, headings, match_header(others, structs, reading.columns), structs, index)
+        if index is None and usual in (Task, LogColumns):
+            header = match_export(headings, usual, reading.columns, _sample_below(grid, row.line))
+        else:
+            others = ["" if each == index else heading for each, heading in enumerate(headings)]
+            header = match_header(others, structs, reading.columns)
+        yield Layout(grid, row.line, headings, header, structs, index)
+
+
+def _sample_below(grid: Grid, line: int) -> Sample:
+    @functools.cache
+    def rows() -> list[Sequence[Any]]:
+        found, size = [], 0
+        for row in itertools.islice((row for row in grid.rows() if row.line > line), _SAMPLED_ROWS):
+            found.append(row.cells)
+            if (size := size + sum(len(cell) for cell in row.cells if type(cell) is str)) > _SAMPLED_BYTES:
+                break
+        return found
+
+    @functools.cache
+    def sample(index: int) -> list[Any]:
+        cells = (row[index] for row in rows() if index < len(row) and row[index] is not None)
+        tidied = (tidy(cell) if isinstance(cell, str) else cell for cell in cells)
+        return list(itertools.islice(itertools.filterfalse(is_blank, tidied), _SAMPLED_VALUES))
+
+    return sample
 
 
 def _type_column(grid: Grid, header: Row, headings: list[str], reading: Reading) -> int | None:
@@ -119,7 +181,11 @@ def _type_column(grid: Grid, header: Row, headings: list[str], reading: Reading)
     words = {_text(row.cells[index]).lower() for row in itertools.islice(rows, _TYPES_WITHIN)} - {""}
     known = words & codec.EVENT_TYPES.keys()
     # A help desk's own types, such as task, bug and question, are not events.
-    return index if known - {"task"} or words == {"task"} else None
+    if words == {"task"}:
+        # Other events may follow, unless the rest is an export's header.
+        found = match_export(headings, Task, reading.columns, _sample_below(grid, header.line))
+        return index if found.is_plain and "resolved" not in found.fields else None
+    return index if known - {"task"} else None
 
 
 def _text(cell: object) -> str:
@@ -127,7 +193,7 @@ def _text(cell: object) -> str:
 
 
 def _check(layout: Layout) -> None:
-    header, place = layout.header, f"{layout.place}, line {layout.line}"
+    header, place = layout.header, f"{layout.place}, line {layout.line}" if layout.line else layout.place
     if (slips := header.slips()) and (header.columns or len(slips) > 1):
         slip = slips[0]
         heading = quoted(slip.heading)[1:-1]

@@ -10,9 +10,11 @@ from typing import Any, TypeVar
 from musterd.files import framing, text
 from musterd.files.codepages import CodePage
 from musterd.files.delimited import delimited_grids
+from musterd.files.exports.log import LogColumns
+from musterd.files.exports.table import ExportTable
 from musterd.files.framing import Records
 from musterd.files.grid import Grid
-from musterd.files.headings import key_of, table_fields
+from musterd.files.headings import field_named, table_fields
 from musterd.files.layout import find_layout
 from musterd.files.objects import Objects
 from musterd.files.reading import Chunk, Kind, Reading
@@ -48,6 +50,11 @@ def read_chunks(
     A bad record is among its chunk's `rejected`. What is wrong with the whole file raises UsageError.
     """
     return _chunks(path, codec.EVENT_TYPES[kind] if kind else None, reading or Reading())
+
+
+def read_log(path: Path | str, reading: Reading | None = None) -> Iterator[Chunk]:
+    """What an export tells of each task, as `LoggedTask` events in any order. Otherwise as `read_chunks`."""
+    return _chunks(path, LogColumns, reading or Reading())
 
 
 def read_events(
@@ -142,9 +149,7 @@ def _read(source: Source, struct: type | None, reading: Reading, cleanup: ExitSt
         return Objects(file, records, struct, reading, by_line=by_line, rereadable=source.rereadable).chunks()
     if head.count(b"\0") * 20 > len(head):
         raise UsageError(f"{file} is neither text nor a format that musterd reads: save it as CSV or xlsx")
-    return _table(
-        delimited_grids(lambda: (raw for each in records() for raw in each.raws), file), struct, reading
-    )
+    return _table(delimited_grids(records, file), struct, reading)
 
 
 def _text_records(
@@ -161,16 +166,19 @@ def _text_records(
 
 def _table(grids: list[Grid], struct: type | None, reading: Reading) -> Iterator[Chunk]:
     layout = find_layout(grids, struct, reading)
-    return Table(layout, reading).chunks() if layout else iter(())
+    if layout is None:
+        return iter(())
+    is_export = layout.structs in ([Task], [LogColumns])
+    return (ExportTable if is_export else Table)(layout, reading).chunks()
 
 
 def _check_columns(reading: Reading, struct: type | None) -> None:
     # One --column serves all of a command's files, so any kind's field will do.
-    structs = [struct or Task, *codec.EVENT_TYPES.values(), Project]
-    fields = {key_of(name): name for each in structs for name in table_fields(each)}
-    for field in reading.columns.values():
-        if field and key_of(field) not in fields:
-            raise UsageError(f"--column: there is no field {quoted(field)}: {advice(field, fields.values())}")
+    structs = [struct or Task, *codec.EVENT_TYPES.values(), Project, LogColumns]
+    for name in reading.columns.values():
+        if name and not field_named(name, structs):
+            fields = dict.fromkeys(field for each in structs for field in table_fields(each))
+            raise UsageError(f"--column: there is no field {quoted(name)}: {advice(name, fields)}")
 
 
 def _named_encoding(reading: Reading) -> str | None:

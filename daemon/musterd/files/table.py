@@ -7,14 +7,14 @@ from typing import Any
 
 import msgspec
 
-from musterd.files.cells import Cells, tidy
+from musterd.files.cells import Cells, Parser, tidy
 from musterd.files.conventions import Conventions
+from musterd.files.exports.values import priority_parser
 from musterd.files.grid import Row, letters
-from musterd.files.headings import LATER_COLUMNS, table_fields, unit_of
-from musterd.files.layout import Layout, column_name
+from musterd.files.headings import LATER_COLUMNS, Column, table_fields, told_name, unit_of
+from musterd.files.layout import Layout, column_name, columns_note
 from musterd.files.reading import Ambiguous, Chunk, Reading
 from musterd_schemas import codec
-from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Worker
 
@@ -28,19 +28,19 @@ _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|a
 class Table:
     """Reads the rows below a header."""
 
-    def __init__(self, layout: Layout, reading: Reading) -> None:
+    def __init__(self, layout: Layout, reading: Reading, *more: type) -> None:
+        """`more` has further fields that a column may hold."""
         self._layout = layout
         self._reading = reading
         self._decoder = codec.Decoder(self._misfit)
         self._line = 0
-        self._workers: dict[tuple[str | None, str], int] = {}
         self._width = max(index for index, heading in enumerate(layout.headings) if heading) + 1
-        fields = {name: field for s in layout.structs[::-1] for name, field in table_fields(s).items()}
+        structs = [*layout.structs, *more]
+        self._fields = {name: field for s in structs[::-1] for name, field in table_fields(s).items()}
         conventions = Conventions(reading, self._survey, layout.grid.points_are_usual)
-        cells = Cells(conventions, reading.skill_separator, reading.decimal)
+        self._cells = Cells(conventions, reading.skill_separator, reading.decimal)
         self._parsers = [
-            (index, field, cells.parser(field, fields[field].type, unit_of(heading, field)))
-            for index, heading, field in layout.header.columns
+            (column.index, column.field, self._parser(column)) for column in layout.header.columns
         ]
         self._parsers_of = {
             struct: [p for p in self._parsers if p[1] not in LATER_COLUMNS or p[1] in table_fields(struct)]
@@ -50,17 +50,16 @@ class Table:
         self._dotted = [field for field in self._names if "." in field]
 
     def chunks(self) -> Iterator[Chunk]:
-        rows = self._rows()
+        columns_note(self._layout, self._reading)
+        rows = self._layout.rows()
         while True:
             places: list[int] = []
-            chunk, size = Chunk(self._layout.place, places=places), 0
+            chunk, size = Chunk(self._layout.place, self._layout.by_line, places=places), 0
             for row in itertools.islice(rows, _CHUNK_ROWS):
                 try:
                     if (record := self._record(row)) is not None:
                         chunk.events.append(record)
                         places.append(row.line)
-                        if type(record) is Worker and self._layout.type_index is None:
-                            self._note_repeat(record, row.line)
                 except BadEvent as error:
                     field = error.field if isinstance(error, codec.BadField) else ""
                     raw = row.raw or ",".join(str(cell or "") for cell in row.cells).encode(errors="replace")
@@ -71,19 +70,27 @@ class Table:
                 return
             yield chunk
 
-    def _note_repeat(self, worker: Worker, line: int) -> None:
-        """In a roster, the same id twice is more often two people than an update."""
-        if (first := self._workers.setdefault((worker.pool, worker.id), line)) != line:
-            words = f"line {line} replaces line {first}, as both have the id {quoted(worker.id)}"
-            self._reading.note(self._layout.place, "repeat", words)
+    def _parser(self, column: Column) -> Parser:
+        field = column.field
+        parse = self._cells.parser(
+            field, self._fields[field].type, unit_of(self._unit_heading(column), field)
+        )
+        if field in ("priority", "rank"):
+            return priority_parser(parse, field == "rank", self._reading, self._layout.place)
+        return parse
 
-    def _rows(self) -> Iterator[Row]:
-        return itertools.dropwhile(lambda row: row.line <= self._layout.line, self._layout.grid.rows())
+    def _unit_heading(self, column: Column) -> str:
+        """A unit in `--column 'Talk=duration (min)'` counts as one in the heading does."""
+        told = self._reading.columns.get(told_name(column.heading, self._reading.columns) or "", "")
+        return told if "(" in told or unit_of(told, column.field) != 1 else column.heading
+
+    def _surveyed(self, fields: Collection[str]) -> list[tuple[int, str]]:
+        return [(index, field) for index, _, field in self._layout.header.columns if field in fields]
 
     def _survey(self, fields: Collection[str]) -> Iterator[tuple[str, str]]:
-        columns = [column for column in self._layout.header.columns if column.field in fields]
-        for row in self._rows():
-            for index, _, field in columns:
+        columns = self._surveyed(fields)
+        for row in self._layout.rows():
+            for index, field in columns:
                 if index < len(row.cells) and isinstance(cell := row.cells[index], str):
                     yield field, tidy(cell)
 
@@ -110,6 +117,9 @@ class Table:
                 continue
             if value is not None:
                 data[field] = data[field] + value if field in data else value
+        return self._finish(struct, data, cells, row)
+
+    def _finish(self, struct: type, data: dict[str, Any], cells: list[Any], row: Row) -> Any:
         for field in self._dotted:
             if field in data:
                 outer, inner = field.split(".")

@@ -76,6 +76,8 @@ def parse_time(text: str) -> dict[DateOrder, datetime]:
 def parse_duration(text: str) -> float:
     """Seconds, from `1h30m`, `90 minutes`, `1:30` or `PT1H30M`. Raises ValueError."""
     plain = _folded(text[:80])
+    if re.fullmatch(r"\d+\.\d\d\.\d\d", plain):
+        plain = plain.replace(".", ":")
     if span := _SPAN.fullmatch(plain):
         days, hours, minutes, seconds = (float(part or 0) for part in span.groups())
         return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
@@ -99,6 +101,8 @@ def _zoned(time: datetime) -> datetime:
 def _readings(text: str) -> dict[DateOrder, datetime]:
     if re.fullmatch(r"\d{8}(t\d{4,6}\S*)?", text):
         return dict.fromkeys(_ORDERS, _zoned(datetime.fromisoformat(text.upper())))
+    if re.fullmatch(r"\d{6}", text):
+        text = f"{text[:2]}-{text[2:4]}-{text[4:]}"
     if re.fullmatch(r"\d+([.,]\d+)?", text):
         return dict.fromkeys(_ORDERS, _from_count(float(text.replace(",", "."))))
     clock = _CLOCK.search(text)

@@ -1,0 +1,1 @@
+"""Tasks from what help desks, issue trackers and telephone systems export."""

@@ -1,0 +1,125 @@
+"""The cells that only exports have: priorities in words, people, labels and times of day."""
+
+import ast
+import datetime as dt
+import functools
+import re
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from musterd.files import vocabulary
+from musterd.files.cells import Parser
+from musterd.files.reading import Reading
+from musterd_schemas import codec
+from musterd_schemas.complaints import quoted
+from musterd_schemas.errors import BadEvent
+
+_USUAL_RANK = 3
+"""Of ranks from 1 to 5, the one that is neither urgent nor low."""
+_RANKED = (
+    "priorities in words are ranked, and the more urgent go first: urgent, critical or P1 is 2, high 1, "
+    "normal or none 0, low -1; to ignore them, give --column 'HEADING='"
+)
+_RANK = re.compile(r"(?:p|prio|priority|sev|severity|s) ?(\d)")
+_NUMBERED = re.compile(r"(?:(?:p|prio|priority|sev) ?)?\d ?(.+)|(.+?) ?p?\d")
+_CLOCK = re.compile(r"(\d{1,2})[:.]([0-5]\d)(?:[:.]([0-5]\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_LITERAL_CHARACTERS = 100_000
+
+
+@functools.cache
+def words(name: str) -> frozenset[str]:
+    return frozenset(vocabulary.section("words")[name])
+
+
+def is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and (not cell or (len(cell) < 5 and cell.lower() in words("no_value")))
+
+
+def priority_parser(number: Parser, is_rank: bool, reading: Reading, file: str) -> Parser:
+    """Reads words as well as numbers."""
+
+    def parse(cell: Any) -> Any:
+        if isinstance(cell, str) and not cell.isdecimal() and re.search("[a-zA-Z]", cell):
+            if (priority := _worded_priority(cell[:80])) is not None:
+                reading.note(file, "priority", _RANKED)
+                return priority
+            try:
+                value = number(cell)
+            except ValueError:
+                raise ValueError(
+                    f"{quoted(cell)} is not a priority: write a whole number, or a word such as low, "
+                    "normal, high, urgent or P1"
+                ) from None
+        else:
+            value = number(cell)
+        return _USUAL_RANK - value if is_rank and type(value) is int else value
+
+    return parse
+
+
+@functools.lru_cache(256)
+def _worded_priority(text: str) -> int | None:
+    """Beside a number the word decides, as some products count up to the most urgent and others down."""
+    known = {word: int(rank) for rank, some in vocabulary.section("priorities").items() for word in some}
+    plain = " ".join(re.findall("[a-z0-9]+", text.lower()))
+    if rank := _RANK.fullmatch(plain):
+        return _USUAL_RANK - int(rank[1])
+    if numbered := _NUMBERED.fullmatch(plain):
+        plain = numbered[1] or numbered[2]
+    return known.get(plain, known.get(plain.removesuffix(" priority").removeprefix("priority ")))
+
+
+def names_parser(one: Parser, several: Parser | None, nothing: str) -> Parser:
+    """Without `several`, only a bar divides names. `nothing` is the vocabulary's list for no name."""
+
+    @functools.lru_cache(4096, typed=True)
+    def names(cell: Any) -> tuple[str, ...]:
+        found = _listed(cell) if isinstance(cell, str) and cell[0] in "[{" else None
+        if found is None:
+            found = several(cell) if several else [name.strip() for name in one(cell).split("|")]
+        return tuple(
+            name
+            for name in found
+            if not is_blank(name) and name.lower().replace("_", " ").strip("()<>") not in words(nothing)
+        )
+
+    return lambda cell: list(names(cell) if len(str(cell)) < 200 else names.__wrapped__(cell))
+
+
+def name_of(value: Any) -> Any:
+    """What stands for an object such as a user or a label: its name, or else its id."""
+    if not isinstance(value, dict):
+        return value
+    keys = [*vocabulary.section("words")["names"], "id"]
+    return next((value[key] for key in keys if isinstance(value.get(key), str | int | float)), None)
+
+
+def _listed(text: str) -> list[str] | None:
+    """The names in JSON, or in a list of objects as pandas writes it."""
+    items = None
+    try:
+        items = codec.parse(text.encode())
+    except BadEvent:
+        if len(text) <= _LITERAL_CHARACTERS and text.count("[") <= 50:
+            with (
+                suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError),
+                warnings.catch_warnings(action="ignore"),
+            ):
+                items = ast.literal_eval(text)
+    if not isinstance(items, list | dict):
+        return None
+    names = map(name_of, items if isinstance(items, list) else [items])
+    return [str(name).encode(errors="replace").decode() for name in names if name is not None]
+
+
+def time_of_day(cell: Any) -> dt.timedelta | None:
+    """Since midnight, from `9:12:58`, `9.12.58` or `2:30 PM`. None for anything else."""
+    if isinstance(cell, dt.time):
+        cell = cell.isoformat()
+    clock = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
+    if clock is None or (hour := int(clock[1])) > (12 if clock[4] else 24):
+        return None
+    if clock[4]:
+        hour = hour % 12 + 12 * (clock[4].lower() == "p")
+    return dt.timedelta(hours=hour, minutes=int(clock[2]), seconds=float(clock[3] or 0))
