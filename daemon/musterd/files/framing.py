@@ -25,9 +25,14 @@ _OBJECT = _object_pattern()
 _ASIDES = rb"(?:\s++|(?://|#|```)[^\r\n]*+[\r\n])*+"
 _GAP = re.compile(rb"(?:[\s,]++|(?://|#|```)[^\r\n]*+(?:[\r\n]|\Z))*+")
 _SCALAR = re.compile(_STRING + rb'|[^\s,{}\[\]"]++')
+_LIST_KEYS = (
+    b"workers|tasks|links|scores|events|data|items|records|results?|rows|value|nodes|"
+    b"issues|tickets|incidents|cases|calls|conversations|workitems|employees|agents|people|staff"
+)
+_BEFORE_LIST = _STRING + rb'|[\w.+-]++|\{(?:[^{}"]++|' + _STRING + rb")*+\}"
 _WRAPPER = re.compile(
-    rb"\{(?:\s*+" + _STRING + rb"\s*+:\s*+(?:" + _STRING + rb"|[\w.+-]++)\s*+,)*?\s*+"
-    rb'"(?i:workers|tasks|links|scores|events|data|items|records|results|rows)"\s*+:\s*+(?=\[\s*+[{\]])'
+    rb"\{(?:\s*+" + _STRING + rb"\s*+:\s*+(?:" + _BEFORE_LIST + rb")\s*+,)*?\s*+"
+    rb'"(?i:' + _LIST_KEYS + rb')"\s*+:\s*+(?=\[\s*+[{\]])'
 )
 _PACKED = re.compile(
     rb"(?s:(?:[\x91-\x9f]|\xdc..|\xdd....)?(?:[\x81-\x8f]|\xde..|\xdf....)[\xa1-\xbf][A-Za-z_$@])"
@@ -52,14 +57,17 @@ def is_json(head: bytes) -> bool:
     )
 
 
+def is_array(head: bytes) -> bool:
+    """Whether JSON is one array, bare or under a key such as `tasks`."""
+    text = _past_asides(head)
+    return bool(re.match(rb"\[\s*+(?:[{\]]|\Z)", text) or _wrapper(text, 0))
+
+
 def is_document(head: bytes) -> bool:
     """Whether JSON is an array, or objects over several lines, rather than one object a line."""
-    start = re.match(_ASIDES, head)
-    assert start
-    text = head[start.end() :]
-    if re.match(rb"\[\s*+(?:[{\]]|\Z)", text) or _wrapper(text, 0):
+    if is_array(head):
         return True
-    first, second = [*text.splitlines()[:2], b"", b""][:2]
+    first, second = [*_past_asides(head).splitlines()[:2], b"", b""][:2]
     with suppress(BadEvent):
         codec.parse(first or b" ")
         return False
@@ -154,6 +162,12 @@ def _array_header(data: bytes) -> tuple[int, bytes]:
         return data[0] - 0x90, data[1:]
     end = {0xDC: 3, 0xDD: 5}.get(data[0], 0)
     return int.from_bytes(data[1:end]), data[end:]
+
+
+def _past_asides(head: bytes) -> bytes:
+    start = re.match(_ASIDES, head)
+    assert start
+    return head[start.end() :]
 
 
 def _with_end(blocks: Iterable[bytes]) -> Iterator[bytes | None]:

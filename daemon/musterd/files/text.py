@@ -13,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_EMPTY = b" \t\r\n,;|"
+_STRETCH = 2 * limits.REF_BYTES
+"""Over half of it must be empty: more than fits in any cell that is kept, so no such cell loses lines."""
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -70,11 +73,32 @@ class Lines:
 
 
 def line_lists(blocks: Iterable[bytes]) -> Iterator[tuple[int, list[bytes]]]:
-    """The lines of each block, with the number of the first."""
+    """The lines of each block, with the number of the first. Long runs of empty rows are only counted."""
     cutter, number = Lines(), 1
     for block in blocks:
-        if lines := cutter.feed(block):
-            yield number, lines
-            number += len(lines)
+        for text, skipped in _around_empty_rows(block):
+            if lines := cutter.feed(text):
+                yield number, lines
+            number += len(lines) + skipped
     if cutter.rest:
         yield number, [cutter.rest]
+
+
+def _around_empty_rows(block: bytes) -> Iterator[tuple[bytes, int]]:
+    """The parts of a block to keep, each with the number of whole empty lines that follow it."""
+    kept = 0
+    for start in range(0, len(block) - _STRETCH + 1, _STRETCH):
+        if block[start : start + 16].strip(_EMPTY + b'"'):
+            continue
+        end = b"\n" if block.find(b"\n", start, start + _STRETCH) >= 0 else b"\r"
+        first = block.find(end, start) + 1
+        # Stops short, as a return in the last byte may have its newline in the next.
+        last = block.rfind(end, start, start + _STRETCH - 1) + 1
+        rows = block[first:last]
+        if len(rows) > limits.REF_BYTES and not rows.replace(b'""', b"").translate(None, _EMPTY):
+            count = rows.count(b"\n")
+            if b"\r" in rows:
+                count += rows.count(b"\r") - rows.count(b"\r\n")
+            yield block[kept:first], count
+            kept = last
+    yield block[kept:], 0
