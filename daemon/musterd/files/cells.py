@@ -7,11 +7,12 @@ import unicodedata
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec import inspect
 
 from musterd.files.conventions import Conventions
+from musterd.files.rosters.levels import JOINT, parse_level
 from musterd.files.times import parse_duration, standard_time
 from musterd.files.writer import FORMULA_STARTS
 from musterd_schemas import codec
@@ -32,12 +33,68 @@ _PAIR = re.compile(
 _DIVIDER = re.compile("[,;\n\uff0c\u3001]")
 _OUTSIDE_BRACKETS = re.compile(rf"{_DIVIDER.pattern}(?![^()]{{0,200}}+\))")
 _PADDING = " \t\r\n\0\ufeff\u200b\u00a0\u3000"
-_PYTHON_LIST_CHARACTERS = 100_000
+_PYTHON_CHARACTERS = 100_000
+_HELD = _YES | {"\u2714\ufe0f", "\u2705", "\u2611", "\u221a", "\u00d7", "\u25cf", "\u2022", "*", "+"}
+_NOT_HELD = _NO | _NOTHING | {"", "n/a", "na", "\u274c", "\u2717", "\u2610"}
+_NAME_KEYS = ("name", "skill", "skill_name")
+_LEVEL_KEYS = ("level", "proficiency", "rating", "score")
+
+
+class Levelled(NamedTuple):
+    """A cell of skills, with the level that another cell gives them."""
+
+    skills: Any
+    level: str
 
 
 def tidy(text: str) -> str:
     """A cell without its padding, and with accents in one form whichever system wrote them."""
     return text.strip(_PADDING) if text.isascii() else unicodedata.normalize("NFC", text.strip(_PADDING))
+
+
+def cell_text(cell: object) -> str:
+    """Empty for an empty cell. A workbook's 4.0 is 4."""
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return "" if cell is None else tidy(str(cell))
+
+
+def is_mark(text: str) -> bool:
+    """Whether a cell says only that a skill is held, or that it is not."""
+    return text.lower() in _HELD or text.lower() in _NOT_HELD
+
+
+def held_skill(name: str, cell: object, levelled: bool) -> str | None:
+    """The skill with its level, if it has one; None if it is not held. Raises ValueError.
+
+    Unless others are `levelled`, a 1 is a mark.
+    """
+    text = cell_text(cell)
+    if (levelled or not is_mark(text)) and parse_level(text):
+        return f"{name}{JOINT}{text}"
+    if not is_mark(text):
+        raise ValueError(
+            f"{quoted(text)} is no level of {quoted(name)}: write a number, x, or a word such as Expert"
+        )
+    return name if text.lower() in _HELD else None
+
+
+def skills_in(value: object) -> list[str] | None:
+    """From `{"welding": 4}` or `[{"name": "welding", "level": 4}]`, else None. Raises ValueError."""
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        items = [{str(key).lower(): each for key, each in item.items()} for item in value]
+        names = [next((item[key] for key in _NAME_KEYS if key in item), None) for item in items]
+        if not all(isinstance(name, str) for name in names):
+            return None
+        levels = [
+            next((item[key] for key in _LEVEL_KEYS if item.get(key) is not None), True) for item in items
+        ]
+        value = dict(zip(names, levels, strict=True))
+    if not isinstance(value, dict) or any(isinstance(level, dict | list) for level in value.values()):
+        return None
+    levelled = not all(is_mark(cell_text(level)) for level in value.values())
+    found = (held_skill(_encodable(name), level, levelled) for name, level in value.items())
+    return [skill for skill in found if skill]
 
 
 class Cells:
@@ -107,7 +164,14 @@ class Cells:
         return parse
 
     def _names(self, field: str, cell: Any) -> list[str]:
+        if isinstance(cell, Levelled):
+            found = (held_skill(name, cell.level, levelled=True) for name in self._names(field, cell.skills))
+            return [skill for skill in found if skill]
+        if isinstance(cell, tuple):
+            return list(cell)
         text = _name(cell)
+        if field == "skills" and "{" in text[:2] and (skills := skills_in(_literal(text))) is not None:
+            return skills
         if self._separator:
             items = text.split(self._separator)
         elif text[0] == "[" and text[-1] == "]" and (listed := _listed(text)) is not None:
@@ -220,18 +284,27 @@ def _json(cell: Any) -> object:
         ) from None
 
 
-def _listed(text: str) -> list[str] | None:
-    """A list as JSON or as pandas writes it."""
+def _literal(text: str) -> object:
+    """A list or an object as JSON or as pandas writes it; None for other text."""
     try:
-        items = _json(text)
+        return _json(text)
     except ValueError:
-        if len(text) > _PYTHON_LIST_CHARACTERS or text.count("[") > 50 or text[1] not in "'\"":
+        if len(text) > _PYTHON_CHARACTERS or text.count("[") > 50 or text.lstrip("[{")[:1] not in "'\"":
             return None
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                items = ast.literal_eval(text)
-        except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
-            return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.literal_eval(text)
+    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        return None
+
+
+def _listed(text: str) -> list[str] | None:
+    items = _literal(text)
     if isinstance(items, list) and all(isinstance(item, str | int) for item in items):
-        return [str(item).encode(errors="replace").decode() for item in items]
+        return list(map(_encodable, items))
     return None
+
+
+def _encodable(name: object) -> str:
+    """Python's escapes can spell half a character."""
+    return str(name).encode(errors="replace").decode().strip()

@@ -3,12 +3,13 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from musterd_schemas import codec
 from musterd_schemas.errors import BadEvent, UsageError
 from musterd_schemas.outputs import Refusal
 from musterd_schemas.rejected import Rejected
+from musterd_schemas.values import Duration
 
 Kind = Literal["task", "worker", "link", "score"]
 """What a record is when it does not say."""
@@ -22,6 +23,18 @@ def _print_note(note: str) -> None:
     print(f"musterd: note: {note}", file=sys.stderr)
 
 
+class Work(Protocol):
+    """What the tasks that a roster is read for say about it."""
+
+    @property
+    def skills(self) -> set[str]:
+        """The keys of those that are asked for, as they are written."""
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """What `configure` events set before the first task."""
+
+
 @dataclass
 class Reading:
     """The answers to what a file leaves open, each given by the flag of its name. None means: find out."""
@@ -33,13 +46,29 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)
     """From a heading to the field that it holds, or to nothing for a column to ignore."""
     skill_separator: str | None = None
+    salary_period: Duration | None = "task"
+    fee_period: Duration | None = "task"
+    """The run's settings, to which pay by the year or the hour is converted. None leaves it as it is."""
+    work: Work | None = None
+    verbatim: bool = False
+    """Leaves each level in its skill's name, for a first look at the tasks."""
     on_note: Callable[[str], None] = _print_note
     """Told of whatever was assumed or left out."""
     on_rejection: Callable[[Rejected], object] = lambda _: None
-    """Told of each bad record of a file that is refused as a whole."""
+    """Keeps a bad record for `--rejected`, where it gets no message of its own."""
     misfits: dict[tuple[str, str], str] = field(default_factory=dict)
     """By file and field: the first value that was ignored as it does not fit, with its place and cause."""
+    columns_found: set[str] = field(default_factory=set)
+    """The keys of `columns` that some file had as a heading."""
+    skills_held: set[str] = field(default_factory=set)
+    has_levels: bool = False
+    level_scale: float | None = None
+    """The rosters' skills, whether they came with levels, and the top one. Tasks are read to match."""
     _noted: set[tuple[str, str]] = field(default_factory=set)
+
+    def ignore_pay_periods(self) -> None:
+        """For work that pays nobody, and so need not know what a salary is for."""
+        self.salary_period = self.fee_period = None
 
     def note(self, file: str, topic: str, words: str) -> None:
         """Speaks once of each topic in a file."""

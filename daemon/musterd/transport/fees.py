@@ -6,6 +6,9 @@ from musterd_schemas.complaints import quoted
 from musterd_schemas.events import Configure, Event, Task, Worker
 from musterd_schemas.settings import PoolSettings
 
+_RATES_PER_SALARY = 100
+"""A salary of more than this many rates is meant for a month or a year."""
+
 
 class FeeWatch:
     """Show it the events that go to an engine."""
@@ -53,7 +56,7 @@ class FeeWatch:
                 "unpaid", f"no fee or salary is given for {_named(unpaid)}, so they count as unpaid staff"
             )
         if (
-            (salaried := [worker for worker in others if worker.salary])
+            (salaried := [w for w in workers if _seems_timed(w)])
             and settings.salary_period == "task"
             and not self._is_timed
         ):
@@ -61,6 +64,11 @@ class FeeWatch:
                 "salaried",
                 f"the salary of {_named(salaried)} is paid for each task: for one by time, set salary_period",
             )
+
+
+def _seems_timed(worker: Worker) -> bool:
+    fee = worker.outsourcing_fee
+    return fee != 0 and (worker.salary or 0) > _RATES_PER_SALARY * (fee or 0)
 
 
 def _named(workers: Sequence[Worker]) -> str:

@@ -36,6 +36,7 @@ def command(
     from musterd_schemas.events import Task
 
     settings = load_settings(config, {"seed": seed}, pairs).pool
+    reading.ignore_pay_periods()
     events = read_workforce(workers, None, None, reading) + read_all(tasks, "task", reading)
     people, wanted = one_workforce(events), [event for event in events if isinstance(event, Task)]
     if not wanted:

@@ -61,6 +61,7 @@ def command(
     for task in wanted if leader else ():
         wishes = task.social or SocialWishes()
         task.social = replace(wishes, leader=wishes.leader or leader)
+    reading.ignore_pay_periods()
     events = read_workforce(workers, links, None, reading)
     roll, graph = Roll(one_workforce([*events, *(wanted if tasks else ())])), Links()
     try:

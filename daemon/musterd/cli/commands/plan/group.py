@@ -67,6 +67,7 @@ def command(
     }
     settings = load_settings(config, flags, set_).pool
     grouping = replace(settings.grouping, steps=steps or settings.grouping.steps)
+    reading.ignore_pay_periods()
     events, wanted = read_workforce(workers, links, None, reading), read_rows(projects, Project, reading)
     workforce = one_workforce(events)
     if not wanted:

@@ -64,6 +64,7 @@ def command(
             "--size belongs to the cardinality cost: to cap a priced team, --set max_team_size=N"
         )
     wanted = proposals.requested(tasks, reading, skills=skills, include=include, exclude=exclude)
+    reading.ignore_pay_periods()
     events, past = read_workforce(workers, None, scores, reading), Scores()
     for event in events:
         if isinstance(event, Score):

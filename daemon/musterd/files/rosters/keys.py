@@ -1,0 +1,66 @@
+"""Turns a JSON object's levels and pay into the plain ones, as `shapes` does for a table."""
+
+import functools
+from typing import Any
+
+from musterd.files.cells import cell_text, held_skill, skills_in
+from musterd.files.headings import key_of
+from musterd.files.reading import Reading
+from musterd.files.rosters import pay
+from musterd.files.rosters.columns import Columns, known
+from musterd.files.rosters.levels import parse_level
+from musterd.files.rosters.shapes import Shape
+from musterd_schemas.complaints import quoted
+from musterd_schemas.errors import BadEvent
+
+_KEYS = 100
+
+
+def listed_skills(data: dict[Any, Any]) -> dict[Any, Any]:
+    """With skills such as `{"welding": 4}` as a list. Raises BadEvent."""
+    for key, value in data.items():
+        if type(value) in (dict, list) and key_of(str(key)) == "skills":
+            try:
+                skills = skills_in(value)
+            except ValueError as error:
+                raise BadEvent("invalid", f"`skills`: {error}") from None
+            return data if skills is None else data | {key: skills}
+    return data
+
+
+class RosterKeys:
+    """Rewrites the workers of one file."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.shape = Shape()
+        self._reading = reading
+        self._columns = functools.lru_cache(1_000)(lambda keys: Columns(keys, reading))
+
+    def plain(self, data: dict[Any, Any], place: int) -> dict[Any, Any]:
+        """Raises BadEvent."""
+        keys = tuple(map(str, data))
+        if len(keys) > _KEYS or keys != tuple(data):
+            return data
+        columns, data = self._columns(keys), data.copy()
+        self.shape.is_singular |= columns.is_singular
+        for index in columns.of("skills")[:1] if columns.is_singular else ():
+            skill = data[keys[index]]
+            for level in columns.named(known("levels"))[:1]:
+                if isinstance(skill, str) and parse_level(cell_text(data[keys[level]])):
+                    data[keys[index]] = [held_skill(skill.strip(), data.pop(keys[level]), levelled=True)]
+        for index, field in columns.fields.items():
+            key = keys[index]
+            unit = self._strip_unit(data, key, field, place) if field in pay.SETTINGS else None
+            if (index in columns.guessed or (unit and key_of(key) != key_of(field))) and field not in data:
+                data[field] = data.pop(key)
+                if (words := f"the field {quoted(key)} is read as `{field}`") not in self.shape.notes:
+                    self.shape.notes.append(words)
+        return data
+
+    def _strip_unit(self, data: dict[Any, Any], key: str, field: str, place: int) -> str | None:
+        unit = None if key == field else pay.unit_in(key)
+        if isinstance(data[key], str):
+            data[key], unit = pay.split_cell(data[key].strip(), unit, self._reading.decimal)
+        if unit:
+            self.shape.units.setdefault(place, {})[field] = unit
+        return unit

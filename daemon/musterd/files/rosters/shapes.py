@@ -1,0 +1,236 @@
+"""Turns a roster's table into the plain one: an id, a list of skills, and pay without a unit."""
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from musterd.files.cells import Levelled, cell_text
+from musterd.files.grid import Grid, Row
+from musterd.files.headings import key_of
+from musterd.files.reading import Reading
+from musterd.files.rosters import matrix, pay
+from musterd.files.rosters.columns import Columns, known
+from musterd_schemas import codec
+from musterd_schemas.complaints import quoted
+from musterd_schemas.errors import BadEvent
+from musterd_schemas.values import skill_key
+
+_HEADER_WITHIN = 50
+_SAMPLE = 2_000
+_COLUMNS = 1_000
+_SCALE = re.compile(r"(?:\b[01] ?(?:-|\u2013|to) ?|out of |/ ?)([1-9][0-9]{0,2})\b|%")
+_TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|sum|count|average)\W*", re.IGNORECASE)
+
+
+@dataclass
+class Shape:
+    """What a file's records no longer show, and the pass over them needs."""
+
+    is_singular: bool = False
+    is_events: bool = False
+    """Rows with a `type` are in an order, so they are never merged."""
+    units: dict[int, dict[str, str]] = field(default_factory=dict)
+    """By place and field: what the pay there is for."""
+    notes: list[str] = field(default_factory=list)
+
+
+class RosterTable:
+    """One header row of a grid, and how the rows below it are rewritten."""
+
+    def __init__(self, grid: Grid, header: Row, columns: Columns, reading: Reading) -> None:
+        self.columns = columns
+        self._grid, self._header, self._reading = grid, header, reading
+        self._sample = list(itertools.islice((r for r in grid.rows() if r.line > header.line), _SAMPLE))
+        self._skills: dict[int, str] = {}
+        self._levels: dict[int, int] = {}
+        """From a column of skills to that of their level."""
+        self._has_levels = False
+        types = (cell for index in columns.named(["type"]) for cell in matrix.texts(self._sample, index))
+        self.shape = Shape(columns.is_singular, any(cell.lower() in codec.EVENT_TYPES for cell in types))
+        self._pay = {index: held for index, held in columns.fields.items() if held in pay.SETTINGS}
+        self._units = {index: pay.unit_in(columns.headings[index]) for index in self._pay}
+        self._unit_columns = columns.named(known("pay_units")) if columns.of("salary") else []
+        self.shape.notes += [
+            f"the column {quoted(columns.headings[index])} is read as `{columns.fields[index]}`"
+            for index in columns.guessed
+        ]
+        if not self.shape.is_events:
+            self._find_levels() if columns.of("skills") else self._find_matrix()
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.columns.of("id") and (self.columns.of("skills") or self._skills))
+
+    @property
+    def is_about_people(self) -> bool:
+        """Whether it is a roster even though nobody said so. A log of tickets has an agent's column too."""
+        if self.columns.of("id") != [0] or self.shape.is_events:
+            return False
+        others = len(self.columns.free) - len(self._skills) - len(self._levels)
+        if self._skills:
+            return others < len(self._skills) and not self._has_repeats()
+        return self.columns.names_people and (bool(self._levels) or not others)
+
+    def grid(self) -> Grid:
+        return self._grid._replace(rows=self._rows)
+
+    def _has_repeats(self) -> bool:
+        ids = [cell for index in self.columns.of("id") for cell in matrix.texts(self._sample, index)]
+        return len(set(ids)) < len(ids)
+
+    def _find_levels(self) -> None:
+        columns = self.columns
+        found = columns.named(known("levels")) + columns.of("levels")
+        if self.shape.is_singular and self._has_repeats():
+            found += columns.named(known("judgements"))
+        for index in found:
+            if not ((cells := matrix.texts(self._sample, index)) and matrix.mostly_levels(cells)):
+                continue
+            skills = columns.of("skills")
+            owner = max((each for each in skills if each < index), default=skills[0])
+            if owner not in self._levels:
+                self._levels[owner] = index
+                self.shape.notes.append(
+                    f"the column {quoted(columns.headings[index])} is read as the skills' level"
+                )
+        self._has_levels = True
+
+    def _find_matrix(self) -> None:
+        found = matrix.skill_columns(self.columns, self._sample)
+        self._skills = {index: self.columns.headings[index] for index in found}
+        self._has_levels = matrix.has_levels(self._sample, found)
+        names = ", ".join(map(quoted, list(self._skills.values())[:12])) + (", ..." if found[12:] else "")
+        self.shape.notes.append(
+            f"read as a matrix of people by {len(found):,} skills ({names}); "
+            "to leave a column out, give --column HEADING="
+        )
+
+    def _headings(self) -> list[str]:
+        headings = list(self.columns.headings)
+        for index in self.columns.guessed:
+            headings[index] = self.columns.fields[index]
+        for index in (*self._skills, *self._levels.values(), *self._used_unit_columns()):
+            headings[index] = ""
+        if self._skills:
+            headings[min(self._skills)] = "skills"
+        return headings
+
+    def _used_unit_columns(self) -> list[int]:
+        return [i for i in self._unit_columns if any(map(pay.unit_in, matrix.texts(self._sample, i)))]
+
+    def _rows(self) -> Iterator[Row]:
+        headings, person = self._headings(), self.columns.of("id")[0]
+        emptied = [i for i, heading in enumerate(headings) if self.columns.headings[i] and not heading]
+        is_plain = not (self._skills or self._levels or self._pay or self.columns.guessed)
+        above: Any = None
+        for row in self._grid.rows():
+            if row.line < self._header.line:
+                continue
+            if row.cells == self._header.cells:
+                yield row._replace(cells=headings)
+            elif row.error or len(row.cells) < 2 or (is_plain and not self.shape.is_singular):
+                yield row
+            else:
+                cells = [*row.cells, *[""] * (len(headings) - len(row.cells))]
+                if cell_text(cells[person]):
+                    above = cells[person]
+                elif above is not None and self._continues(cells):
+                    cells[person] = above
+                try:
+                    self._move_levels(cells, person)
+                except ValueError as error:
+                    yield Row(row.line, [], row.raw, BadEvent("invalid", str(error)))
+                    continue
+                self._strip_units(cells, row.line)
+                for index in emptied:
+                    cells[index] = ""
+                yield row._replace(cells=cells)
+
+    def _continues(self, cells: Sequence[Any]) -> bool:
+        """A name that spans several rows of a spreadsheet stands only in the first."""
+        if not self.shape.is_singular or self.shape.is_events:
+            return False
+        skill = self.columns.of("skills")[0]
+        filled = {index for index, cell in enumerate(cells) if cell_text(cell)}
+        if filled - set(self._levels.values()) != {skill} or _TOTAL.fullmatch(cell_text(cells[skill])):
+            return False
+        if (words := "a row that has only a skill belongs to the person above it") not in self.shape.notes:
+            self.shape.notes.append(words)
+        return True
+
+    def _move_levels(self, cells: list[Any], person: int) -> None:
+        if self._skills:
+            is_total = _TOTAL.fullmatch(cell_text(cells[person]))
+            held = () if is_total else matrix.held(cells, self._skills, self._has_levels)
+            cells[min(self._skills)] = held or ""
+        for skills, index in self._levels.items():
+            if cell_text(cells[skills]) and (level := cell_text(cells[index])):
+                cells[skills] = Levelled(cells[skills], _on_scale(level, self.columns.headings[index]))
+
+    def _strip_units(self, cells: list[Any], line: int) -> None:
+        for index, held in self._pay.items():
+            unit = self._units[index]
+            if not unit and held == "salary" and self._unit_columns:
+                unit = pay.unit_in(cell_text(cells[self._unit_columns[0]]))
+            if isinstance(cells[index], str):
+                cells[index], unit = pay.split_cell(cell_text(cells[index]), unit, self._reading.decimal)
+            if unit and cell_text(cells[index]):
+                self.shape.units.setdefault(line, {})[held] = unit
+
+
+def headers(grid: Grid, reading: Reading, word: str | None = None) -> Iterator[tuple[Row, Columns]]:
+    """The rows that may be a header; only those with this heading, if one is given."""
+    filled = (row for row in grid.rows() if row.error or any(map(cell_text, row.cells)))
+    for row in itertools.islice(filled, _HEADER_WITHIN):
+        headings = [cell_text(cell) for cell in row.cells[:_COLUMNS]]
+        if len(headings) > 1 and (word is None or word in map(str.lower, headings)):
+            yield row, Columns(headings, reading)
+
+
+def find_list(grid: Grid, reading: Reading, word: str | None) -> RosterTable | None:
+    """The table, if it has a column of people and one of skills."""
+    for row, columns in headers(grid, reading, word):
+        if columns.of("id") and columns.of("skills"):
+            return RosterTable(grid, row, columns, reading)
+    return None
+
+
+def find_matrix(grid: Grid, reading: Reading) -> RosterTable | None:
+    """The table, if it has a column for each skill, or for each person."""
+    candidates = list(headers(grid, reading))
+    for row, columns in candidates:
+        if columns.of("id") and (table := RosterTable(grid, row, columns, reading)).is_whole:
+            return table
+    for row, columns in candidates:
+        if columns.of("id"):
+            break
+        if side := columns.of("skills"):
+            return _turned(grid, row, side[0], reading)
+        if not columns.headings[0] and all(columns.headings[1:3]):
+            # Nothing is written in the corner, so only the tasks can say that skills run down the side.
+            below = [each for each, _ in candidates if each.line > row.line]
+            if reading.work and reading.work.skills & set(map(skill_key, matrix.texts(below, 0))):
+                return _turned(grid, row, 0, reading)
+            named = Columns(["id", *columns.headings[1:]], reading)
+            if (table := RosterTable(grid, row, named, reading)).is_whole:
+                return table
+    return None
+
+
+def _turned(grid: Grid, header: Row, corner: int, reading: Reading) -> RosterTable | None:
+    grid = matrix.turned(grid, header, corner)
+    row, columns = next(headers(grid, reading))
+    if list(map(key_of, columns.headings[:1])) != ["id"]:
+        return None
+    table = RosterTable(grid, row, columns, reading)
+    table.shape.notes.append("people run along the top, so a line's number counts them from the header's")
+    return table if table.is_whole else None
+
+
+def _on_scale(level: str, heading: str) -> str:
+    """A bare number, with the scale that a heading such as `Level (0-10)` states."""
+    if (scale := _SCALE.search(heading)) and re.fullmatch("[0-9.,]+", level):
+        return f"{level}/{scale[1] or 100}"
+    return level
