@@ -11,7 +11,6 @@ from typing import NamedTuple
 import pytest
 from msgspec.structs import replace
 
-from musterd.cli import printing
 from musterd.cli.main import main
 from musterd.engine import Engine
 from musterd.files import read_all, source
@@ -116,7 +115,7 @@ def test_forgetting_the_workers_is_pointed_out(replay):
 
 @pytest.mark.parametrize("compiled", [False, True])
 def test_it_says_when_it_is_compiling(replay, monkeypatch, compiled):
-    monkeypatch.setattr(printing, "is_compiled", lambda _: compiled)
+    monkeypatch.setattr("musterd.engine.is_compiled", lambda _: compiled)
     assert ("compiling" in replay(*EXAMPLE).err) != compiled
 
 

@@ -2,14 +2,20 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 import typer
 
 from musterd_schemas import settings
+from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import UsageError
+
+if TYPE_CHECKING:
+    from musterd.files import Reading
 
 _DECISIONS = "Decisions"
 _READING = "Reading files"
@@ -67,24 +73,79 @@ _READING_FLAGS = (
     _reading_flag("column", list[str], "HEADING=FIELD", "What a column holds; HEADING= ignores it."),
     _reading_flag("skill_separator", str, "TEXT", "The only thing that divides skills in a cell."),
 )
+_REJECTED = _reading_flag("rejected", Path, "FILE", "Write every rejected record here, with its cause.")
+_TASK_FILES = ("tasks", "events", "log", "files")
+"""The names that commands have for the files that a roster is read for."""
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Puts the flags for reading files in the place of a command's parameter `reading: Reading`."""
+    """Puts the flags for reading files in the place of a command's parameter `reading: Reading`.
+
+    The reading also learns the periods of pay from the command's `config` and `set_` or `pairs`, and what the
+    command gives to `printing.rejection` is said by cause.
+    """
 
     @functools.wraps(command)
     def with_flags(**given: Any) -> None:
-        from musterd.files import Reading
+        from musterd.cli import printing, rejections
 
         flags = {flag.name: given.pop(flag.name) for flag in _READING_FLAGS}
-        columns = _columns(flags.pop("column") or [])
-        command(**given, reading=Reading(**flags, columns=columns))
+        kept = given.pop(_REJECTED.name, None)
+        reading = _reading(flags, given)
+        paths = [path for name in given for path in _paths(given[name])]
+        if kept and not kept.is_char_device() and any(_is_same(kept, path) for path in paths):
+            raise UsageError(f"--rejected {kept} is also another of the command's files: name a new one")
+        piped = any(str(path) == "-" or (os.path.exists(path) and path.is_fifo()) for path in paths)
+        with rejections.kept_in(kept) as keep, printing.holding_rejections(keep, piped):
+            reading.on_rejection = keep
+            try:
+                command(**given, reading=reading)
+            except typer.Exit:
+                _note_unused(reading)
+                raise
+            _note_unused(reading)
 
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
-    parameters = [*own, *_READING_FLAGS]
+    # The daemon has an output for its rejections already.
+    is_daemon = "http" in inspect.signature(command).parameters
+    parameters = [*own, *_READING_FLAGS, *([] if is_daemon else [_REJECTED])]
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_flags
+
+
+def _reading(flags: dict[str, Any], given: dict[str, Any]) -> "Reading":
+    from musterd.files import Reading
+    from musterd.files.rosters.work import Preview
+    from musterd_schemas.config import load_settings
+
+    columns = _columns(flags.pop("column") or [])
+    reading = Reading(**flags, columns=columns)
+    # A wrong setting is the command's to report, as one of its own flags may replace it.
+    with suppress(UsageError):
+        pool = load_settings(given.get("config"), None, given.get("set_") or given.get("pairs")).pool
+        reading.salary_period, reading.fee_period = pool.salary_period, pool.fee_period
+    tasks = [given[name] for name in _TASK_FILES if given.get(name)]
+    paths = [Path(each) for value in tasks for each in (value if isinstance(value, list) else [value])]
+    reading.work = Preview(paths, reading, are_tasks="files" not in given)
+    return reading
+
+
+def _note_unused(reading: "Reading") -> None:
+    for heading in reading.columns:
+        if heading not in reading.columns_found:
+            reading.on_note(f"--column {quoted(heading)} did nothing, as no file has that heading")
+
+
+def _paths(value: object) -> list[Path]:
+    return [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, Path)]
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.abspath(one) == os.path.abspath(other)
 
 
 def _columns(pairs: list[str]) -> dict[str, str]:

@@ -2,13 +2,20 @@
 
 import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from musterd.engine import Engine, is_compiled
+from musterd.cli.rejections import Rejections
 from musterd_schemas.outputs import Totals
 from musterd_schemas.rejected import Rejected
 
+if TYPE_CHECKING:
+    from musterd.engine import Engine
+
 _POOLS_SHOWN = 10
+_held: list[Rejections] = []
+"""Those of the command that is running, if one is."""
 
 
 def note(words: str) -> None:
@@ -16,11 +23,33 @@ def note(words: str) -> None:
 
 
 def rejection(rejected: Rejected) -> None:
-    _say(f"musterd: rejected: {rejected}")
+    """Within a command it is said later, together with the others of its cause."""
+    if _held:
+        _held[-1].add(rejected)
+    else:
+        _say_rejected(str(rejected))
 
 
-def warm(*engines: Engine) -> None:
+def flush_rejections() -> None:
+    """For a command that has more to say after them."""
+    for rejections in _held:
+        rejections.flush()
+
+
+@contextmanager
+def holding_rejections(keep: Callable[[Rejected], None], piped: bool) -> Iterator[None]:
+    _held.append(Rejections(_say_rejected, keep, piped))
+    try:
+        yield
+    finally:
+        _held.pop().flush()
+
+
+def warm(*engines: "Engine") -> None:
     """Loads the engines' kernels, with a word if that takes long."""
+    # Imported only now: commands without an engine print through this module too.
+    from musterd.engine import is_compiled
+
     if not all(is_compiled(engine.settings) for engine in engines):
         _say(
             "musterd: compiling the kernels for these settings; this happens once, and takes a minute or two"
@@ -32,13 +61,19 @@ def warm(*engines: Engine) -> None:
     gc.set_threshold(100_000, 10, 100)
 
 
-def summary(pools: Sequence[Totals], rejected: int, seconds: float, has_revisions: bool) -> None:
+def summary(
+    pools: Sequence[Totals], rejected: int, seconds: float, has_revisions: bool, teamless: Mapping[str, int]
+) -> None:
+    """`teamless` counts by pool the tasks that are assigned to nobody, as they ask for nothing."""
+    flush_rejections()
     tasks = sum(sum(pool.tasks.values()) for pool in pools)
     _say(f"{_counted(tasks, 'decision')} in {seconds:.2f} s; {_counted(rejected, 'record')} rejected")
     for pool in sorted(pools, key=lambda pool: -pool.total_cost)[:_POOLS_SHOWN]:
         cost = pool.cost
         _say(f"pool {pool.pool}: staffing {pool.staffing}, team rule {pool.team}")
-        counts = ", ".join(f"{n:,} {status}" for status, n in pool.tasks.items() if n)
+        apart = teamless.get(pool.pool, 0)
+        statuses = {**pool.tasks, "assigned": pool.tasks.get("assigned", 0) - apart, "without skills": apart}
+        counts = ", ".join(f"{n:,} {status}" for status, n in statuses.items() if n)
         again = " (a task counts again at each revision)" if has_revisions and counts else ""
         _say(f"  tasks  {counts or 'none'}{again}")
         if pool.open or pool.waiting:
@@ -60,6 +95,11 @@ def summary(pools: Sequence[Totals], rejected: int, seconds: float, has_revision
     if len(pools) > _POOLS_SHOWN:
         total = sum(pool.total_cost for pool in pools)
         _say(f"and {_counted(len(pools) - _POOLS_SHOWN, 'more pool')}; all together cost {total:,.2f}")
+    if count := sum(teamless.values()):
+        note(
+            f"{_counted(count, 'task')} without skills went to nobody, though the records say `assigned`: "
+            "fill in the skills, or name their column with --column HEADING=skills"
+        )
     if tasks and not any(pool.workers for pool in pools if any(pool.tasks.values())):
         note(
             "the tasks' pool has no workers: give --workers FILE, "
@@ -69,6 +109,10 @@ def summary(pools: Sequence[Totals], rejected: int, seconds: float, has_revision
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _say_rejected(message: str) -> None:
+    _say(f"musterd: rejected: {message}")
 
 
 def _say(line: str) -> None:

@@ -75,17 +75,22 @@ def _file(file: Path, kind: "Kind | None", reading: "Reading") -> Iterator[tuple
     from collections import Counter
 
     from musterd.files import read_chunks
+    from musterd.files.rejections import Tally
 
     kinds: Counter[str] = Counter()
-    bad = 0
+    tally, broken = Tally(), []
     try:
         for chunk in read_chunks(file, kind, reading):
             kinds.update(event.__struct_config__.tag for event in chunk.events)
-            yield from (("failed", str(rejection)) for rejection in chunk.rejected[: max(_SHOWN - bad, 0)])
-            bad += len(chunk.rejected)
+            for rejection in chunk.rejected:
+                tally.add(rejection)
+                reading.on_rejection(rejection)
     except UsageError as error:
-        yield "failed", str(error)
+        broken.append(str(error))
+    yield from (("failed", message) for message in (*tally.messages()[:_SHOWN], *broken))
+    if broken:
         return
+    bad = tally.count
     misfits = [reading.misfits.pop(key) for key in list(reading.misfits)]
     yield from (("failed", misfit) for misfit in misfits)
     good = ", ".join(f"{count:,} {name}" for name, count in kinds.items()) or "no"

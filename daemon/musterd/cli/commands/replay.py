@@ -1,3 +1,5 @@
+import itertools
+from collections import Counter
 from collections.abc import Sequence
 from operator import attrgetter
 from pathlib import Path
@@ -49,15 +51,19 @@ def command(
         raise UsageError(f"--out {out} is also an input, and would be lost: name another file")
     flags = {"staffing": staffing, "team": team, "seed": seed}
     has_revisions = False
+    teamless: Counter[str] = Counter()
     with assignments_to(out) as write:
 
         def publish(records: "Sequence[Assignment]") -> None:
             nonlocal has_revisions
             has_revisions = has_revisions or any(map(attrgetter("revision"), records))
+            for record in itertools.filterfalse(attrgetter("team"), records):
+                if record.status == "assigned" and not record.uncovered:
+                    teamless[record.pool] += 1
             write(records)
 
         replay = Replay(publish, printing.rejection, printing.note)
         seconds = source.play(replay, replaying.Given(config, flags, set_))
-    printing.summary(replay.totals, replay.rejected, seconds, has_revisions)
+    printing.summary(replay.totals, replay.rejected, seconds, has_revisions, teamless)
     if replay.rejected:
         raise typer.Exit(3)

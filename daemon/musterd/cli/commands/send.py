@@ -40,8 +40,9 @@ def command(
     """
     import threading
 
+    from musterd.cli import printing
     from musterd.files import read_events
-    from musterd.observe.logs import configure_logging, printable
+    from musterd.observe.logs import configure_logging
     from musterd.transport.kafka.clients import faults
     from musterd.transport.kafka.clients.client import Client
     from musterd.transport.kafka.tools.send import Sender
@@ -64,7 +65,7 @@ def command(
         for record in (record for file in files for record in read_events(file, None, reading)):
             if isinstance(record, Rejected):
                 rejected += 1
-                typer.echo(f"musterd: not sent: {printable(str(record))}", err=True)
+                printing.rejection(record)
             else:
                 yield record
 
@@ -73,6 +74,7 @@ def command(
     try:
         sender.send(events(), pool, rate)
     finally:
+        printing.flush_rejections()
         left_out = f"; {rejected:,} bad record(s) left out" if rejected else ""
         typer.echo(f"Sent {sender.sent:,} events to {sender.topic}{left_out}.", err=True)
     if rejected:
