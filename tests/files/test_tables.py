@@ -30,9 +30,9 @@ def test_a_heading_may_be_spelt_freely(read, header):
     ("heading", "field"),
     [
         ("salery", "salary"),
-        ("Monthly salary", "salary"),
+        ("Salary offered", "salary"),
         ("rtae", "outsourcing_fee"),
-        ("Day rate", "outsourcing_fee"),
+        ("Rate agreed", "outsourcing_fee"),
         ("hirng_fee", "hiring_fee"),
         ("capasity", "capacity"),
     ],

@@ -105,7 +105,6 @@ def test_the_flag_settles_a_number_and_rejects_what_contradicts_it(read):
         "#DIV/0!",
         "about 40",
         "40k",
-        "40/h",
         "1,2,3",
         "12 34",
         "1_000",

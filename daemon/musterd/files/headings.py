@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec import inspect
 
@@ -44,7 +44,8 @@ class Header(NamedTuple):
 
     `doubled` has the columns that are left out because they hold one and the same of the `LATER_COLUMNS`.
     `days` has the column with the date, for each field whose own column has only the time of day.
-    A header `is_plain` if it names what is required in musterd's own words, and is no `product`'s export.
+    A header `is_plain` if it names what is required in musterd's own words, and is of no `product`
+    in the vocabulary.
     """
 
     columns: list[Column]
@@ -52,8 +53,9 @@ class Header(NamedTuple):
     absent: list[str]
     doubled: list[Column]
     days: Mapping[str, int] = {}
-    product: str = ""
+    product: Mapping[str, Any] = {}
     is_plain: bool = True
+    of_calls: bool = False
 
     def slips(self) -> list[Column]:
         """The columns that look meant for an absent field."""

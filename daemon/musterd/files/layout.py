@@ -84,10 +84,14 @@ def find_layout(grids: Sequence[Grid], struct: type | None, reading: Reading) ->
 
 def columns_note(layout: Layout, reading: Reading) -> None:
     """Says how the columns were read, unless each is plainly its field or was named by the user."""
-    header, parts = layout.header, []
+    header = layout.header
+    parts: list[str] = []
     taken: dict[str, list[str]] = {}
     for _, heading, field in header.columns:
-        is_own = key_of(heading).startswith(("rate", "skill", key_of(field))) and field not in header.days
+        key = key_of(heading)
+        is_own = (
+            key.startswith(("rate", "skill", key_of(field))) or key in ("from", "to")
+        ) and field not in header.days
         if (not is_own or not header.is_plain) and told_name(heading, reading.columns) is None:
             day = f"{quoted(layout.headings[header.days[field]])} with " if field in header.days else ""
             taken.setdefault(field, []).append(day + quoted(heading))
@@ -95,7 +99,7 @@ def columns_note(layout: Layout, reading: Reading) -> None:
         more = f" ({len(headings)} columns)" if len(headings) > 1 else ""
         meaning = " (1 is the most urgent)" if field == "rank" else ""
         parts.append(f"{headings[0]}{more} {'as' if parts else 'is read as'} `{field}`{meaning}")
-    product = f"this looks like an export from {header.product}: " if header.product else ""
+    product = f"this looks like an export from {header.product['name']}: " if header.product else ""
     said = [f"{product}the column {', '.join(parts)}"] if parts else []
     if ignored := list(dict.fromkeys(header.ignored.values())):
         more = f" and {len(ignored) - _IGNORED_NAMED} more" if len(ignored) > _IGNORED_NAMED else ""
@@ -118,7 +122,8 @@ def _choose(grids: Sequence[Grid], struct: type | None, reading: Reading) -> Lay
     whole, misses = [], []
     for grid in grids:
         for layout in _candidates(grid, struct, reading):
-            if not layout.missing:
+            # A log needs only a time, which a title such as `Date:` may seem to head.
+            if not layout.missing and (struct is not LogColumns or len(layout.header.columns) > 1):
                 whole.append(layout)
                 break
             misses.append(layout)
@@ -182,9 +187,11 @@ def _type_column(grid: Grid, header: Row, headings: list[str], reading: Reading)
     known = words & codec.EVENT_TYPES.keys()
     # A help desk's own types, such as task, bug and question, are not events.
     if words == {"task"}:
-        # Other events may follow, unless the rest is an export's header.
+        # Other events may follow. Only under an export's header is it worth looking.
         found = match_export(headings, Task, reading.columns, _sample_below(grid, header.line))
-        return index if found.is_plain and "resolved" not in found.fields else None
+        if found.is_plain and "resolved" not in found.fields:
+            return index
+        known = codec.EVENT_TYPES.keys() & (_text(row.cells[index]).lower() for row in rows)
     return index if known - {"task"} else None
 
 

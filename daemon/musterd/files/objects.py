@@ -12,9 +12,19 @@ from msgspec import inspect
 
 from musterd.files.cells import Cells, Parser, tidy
 from musterd.files.conventions import Conventions
+from musterd.files.exports.values import priority_parser
 from musterd.files.framing import Records
-from musterd.files.headings import LATER_COLUMNS, key_of, likely_kind, match_header, slip_for, unit_of
+from musterd.files.headings import (
+    LATER_COLUMNS,
+    key_of,
+    likely_kind,
+    match_header,
+    slip_for,
+    told_name,
+    unit_of,
+)
 from musterd.files.reading import Ambiguous, Chunk, Reading
+from musterd.files.rosters.people import People
 from musterd_schemas import codec, limits
 from musterd_schemas.complaints import alternatives, fields_of, quoted
 from musterd_schemas.errors import BadEvent
@@ -34,6 +44,7 @@ class Objects:
         records: Callable[[], Iterator[Records]],
         struct: type | None,
         reading: Reading,
+        people: People,
         *,
         by_line: bool,
         rereadable: bool,
@@ -42,6 +53,7 @@ class Objects:
         self._records = records
         self._struct = struct
         self._reading = reading
+        self._people = people
         self._by_line = by_line
         self._rereadable = rereadable
         self._decoder = codec.Decoder(self._misfit)
@@ -75,7 +87,7 @@ class Objects:
         places: list[int] = []
         chunk = Chunk(self._file, self._by_line, places=places)
         for raw, place in zip(*records, strict=True):
-            if self._by_line and (not raw.strip(b" \t\0") or raw.lstrip().startswith(_ASIDES)):
+            if self._by_line and is_aside(raw):
                 continue
             self._place = place
             try:
@@ -103,10 +115,13 @@ class Objects:
         if not isinstance(data, dict):
             return self._decoder.convert(data)
         struct = self._struct_of(data)
+        data = self._people.fields(data, struct, self._place)
         renaming = self._renaming(struct, data)
         if not renaming and (record := self._decoder.build_plain(data, struct)):
             return record
         data = {renaming.get(key, key): value for key, value in data.items()}
+        if isinstance(labels := data.get("skills"), list) and struct is Task:
+            data["skills"] = [each.get("name", each) if isinstance(each, dict) else each for each in labels]
         for field, parse in self._parsers_of(struct).items():
             value = data.get(field)
             if isinstance(value, str) or (
@@ -145,11 +160,13 @@ class Objects:
 
     def _parsers_of(self, struct: type) -> dict[str, Parser]:
         if struct not in self._parsers:
-            self._parsers[struct] = {
+            parsers = self._parsers[struct] = {
                 name: self._cells.parser(name, field.type)
                 for name, field in fields_of(struct).items()
                 if not _is_verbatim(field.type)
             }
+            if "priority" in parsers:
+                parsers["priority"] = priority_parser(parsers["priority"], False, self._reading, self._file)
         return self._parsers[struct]
 
     def _renaming(self, struct: type, data: dict[Any, Any]) -> dict[str, str]:
@@ -163,6 +180,9 @@ class Objects:
             keys = [key for key in data if isinstance(key, str) and key != "type"]
             header = match_header(keys, [struct], self._reading.columns)
             told = set(map(key_of, self._reading.columns))
+            self._reading.columns_found.update(
+                filter(None, (told_name(k, self._reading.columns) for k in keys))
+            )
             # An unknown field is ignored, as in a message, unless it is plainly a known one or is needed.
             self._renamings[shape] = {
                 key: field
@@ -197,6 +217,11 @@ class Objects:
                                 and (field := names.get(key_of(str(key)), "")) in fields
                             ):
                                 yield field, tidy(value)
+
+
+def is_aside(line: bytes) -> bool:
+    """An empty line, a comment or a code fence."""
+    return not line.strip(b" \t\0") or line.lstrip().startswith(_ASIDES)
 
 
 def _is_verbatim(kind: inspect.Type) -> bool:

@@ -22,7 +22,8 @@ _GZIP = b"\x1f\x8b"
 class Source:
     """`head` is the first block. A pipe gives its bytes as they come, but only once, unless it is spooled."""
 
-    def __init__(self, path: Path | str, cleanup: ExitStack) -> None:
+    def __init__(self, path: Path | str, cleanup: ExitStack, size: int | None = None) -> None:
+        """With a `size`, a copy of so many of the file's bytes is read in its place."""
         self.name = "standard input" if str(path) == "-" else os.fspath(path)
         self._cleanup = cleanup
         self._pipe: io.BufferedIOBase | None = None
@@ -33,6 +34,8 @@ class Source:
                 self._pipe = cast(io.BufferedIOBase, sys.stdin.buffer)
             elif not stat.S_ISREG(self._path.stat().st_mode):
                 self._pipe = cleanup.enter_context(self._path.open("rb"))
+            elif size is not None:
+                self._copy_start(size)
             if self._pipe is None:
                 self._read_head()
                 return
@@ -77,6 +80,17 @@ class Source:
     def _read_head(self) -> None:
         with self.open() as file:
             self.head = file.read(BLOCK)
+            # Blank lines tell nothing of the format.
+            while self.head.isspace() and (block := file.read(BLOCK)):
+                self.head = b"\n" + block
+
+    def _copy_start(self, size: int) -> None:
+        copy = self._cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="musterd-"))  # noqa: SIM115
+        with self._path.open("rb") as file:
+            while block := file.read(min(BLOCK, size - copy.tell())):
+                copy.write(block)
+        copy.flush()
+        self._path = Path(copy.name)
 
     @contextmanager
     def _errors(self) -> Iterator[None]:

@@ -70,6 +70,10 @@ class Table:
                 return
             yield chunk
 
+    @property
+    def _at(self) -> str:
+        return f"{'line' if self._layout.by_line else 'record'} {self._line}"
+
     def _parser(self, column: Column) -> Parser:
         field = column.field
         parse = self._cells.parser(
@@ -138,15 +142,13 @@ class Table:
         if field in codec.LATER_FIELDS.get(struct, ()):
             self._decoder.ignore(field, str(error))
         elif isinstance(error, Ambiguous):
-            place = f"{self._layout.place}, line {self._line}, column {self._names[field]}"
+            place = f"{self._layout.place}, {self._at}, column {self._names[field]}"
             raise Ambiguous(f"{place}: {error}") from None
         else:
             raise codec.BadField("invalid", str(error), field) from None
 
     def _misfit(self, field: str, cause: str) -> None:
-        self._reading.misfit(
-            self._layout.place, f"line {self._line}, column {self._names[field]}", field, cause
-        )
+        self._reading.misfit(self._layout.place, f"{self._at}, column {self._names[field]}", field, cause)
 
     def _fitted(self, cells: list[Any]) -> list[Any]:
         extra = next((index for index in range(self._width, len(cells)) if cells[index] != ""), None)
@@ -183,5 +185,5 @@ class Table:
                 "malformed", "the line has one cell only: give it the header's separator, or remove it"
             )
         if not data.keys() & {"levels", "headcount", "optional"} and "id" in data:
-            self._reading.note(self._layout.place, "no skills", f"line {row.line} has no skills")
+            self._reading.note(self._layout.place, "no skills", f"{self._at} has no skills")
         data["skills"] = []

@@ -76,8 +76,6 @@ def parse_time(text: str) -> dict[DateOrder, datetime]:
 def parse_duration(text: str) -> float:
     """Seconds, from `1h30m`, `90 minutes`, `1:30` or `PT1H30M`. Raises ValueError."""
     plain = _folded(text[:80])
-    if re.fullmatch(r"\d+\.\d\d\.\d\d", plain):
-        plain = plain.replace(".", ":")
     if span := _SPAN.fullmatch(plain):
         days, hours, minutes, seconds = (float(part or 0) for part in span.groups())
         return ((days * 24 + hours) * 60 + minutes) * 60 + seconds

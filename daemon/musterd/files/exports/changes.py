@@ -2,14 +2,19 @@
 
 import functools
 import itertools
+import operator
+import pickle
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from musterd.files import vocabulary
 from musterd.files.exports.columns import export_key
+from musterd.files.exports.log import OF_CHANGES
 from musterd.files.headings import key_of, words_of
+from musterd.files.layout import Layout
+from musterd.files.spill import Sorter
 
 Change = dict[str, Any]
 """A row's values, by field."""
@@ -19,7 +24,42 @@ _REPEATED_SHARE = 0.05
 _EARLIEST = datetime.min.replace(tzinfo=UTC)
 
 
-def has_changes(rows: Iterable[tuple[Any, Any]]) -> bool:
+class Tickets:
+    """Takes changes in any order, and gives each ticket with its first row's place, in constant memory."""
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.names_ends = False
+        """Whether some activity ends a ticket. In a log without one, a ticket's last row does."""
+        self._sorter = Sorter()
+
+    def add(self, changes: Sequence[Change], places: Sequence[int]) -> None:
+        self.rows += len(changes)
+        for change, place in zip(changes, places, strict=True):
+            self.names_ends = self.names_ends or _stage(change) == "ended"
+            self._sorter.add(((change.get("pool", ""), change["id"]), place, pickle.dumps(change)))
+
+    def __iter__(self) -> Iterator[tuple[int, Change]]:
+        for _, group in itertools.groupby(self._sorter, lambda item: item[0]):
+            _, places, rows = zip(*group, strict=True)
+            yield places[0], _fold(list(map(pickle.loads, rows)), self.names_ends)
+
+    def close(self) -> None:
+        self._sorter.close()
+
+
+def is_change_log(layout: Layout) -> bool:
+    at = {column.field: column.index for column in layout.header.columns}
+    if not {"id", "time"} <= at.keys() or not at.keys() & {"changed", "activity", "lifecycle"}:
+        return False
+    ticket = operator.itemgetter(*(at[field] for field in ("id", "pool") if field in at))
+    told = operator.itemgetter(*(at[field] for field in ("time", *OF_CHANGES) if field in at))
+    rows = (row.cells for row in layout.rows() if len(row.cells) > at["id"] and row.cells[at["id"]])
+    padding = [""] * max(at.values())
+    return _has_changes((ticket(cells), told(cells)) for cells in ([*row, *padding] for row in rows))
+
+
+def _has_changes(rows: Iterable[tuple[Any, Any]]) -> bool:
     """Whether ids come again with something else to tell. A few that do are an export's slips."""
     first: dict[int, int] = {}
     repeats = 0
@@ -33,10 +73,14 @@ def has_changes(rows: Iterable[tuple[Any, Any]]) -> bool:
 
 
 @functools.lru_cache(1024)
-def stage_of(activity: str) -> str:
+def _stage_of(activity: str) -> str:
     found = words_of(activity)
-    stages = vocabulary.section("stages").items()
-    return next((stage for stage, starts in stages if any(w.startswith(tuple(starts)) for w in found)), "")
+    for stage, starts in vocabulary.section("stages").items():
+        if any(
+            word == start or (len(start) > 3 and word.startswith(start)) for word in found for start in starts
+        ):
+            return str(stage)
+    return ""
 
 
 @functools.lru_cache(1024)
@@ -47,8 +91,7 @@ def field_set_by(activity: str) -> str:
     return next((field for field in fields if key in map(key_of, lists[field])), "")
 
 
-def fold(changes: list[Change], names_ends: bool) -> Change:
-    """`names_ends` tells whether the log has an activity that ends a ticket. If not, its last row does."""
+def _fold(changes: list[Change], names_ends: bool) -> Change:
     changes = _in_order(changes)
     timed = [change for change in changes if _when(change)]
     ticket: Change = {}
@@ -96,9 +139,9 @@ def _in_order(changes: list[Change]) -> list[Change]:
 
 
 def _stage(change: Change) -> str:
-    stage = stage_of(change.get("activity", ""))
+    stage = _stage_of(change.get("activity", ""))
     # In an event log, every activity has a lifecycle that ends in "complete".
-    return stage or ("taken" if stage_of(change.get("lifecycle", "")) == "taken" else "")
+    return stage or ("taken" if _stage_of(change.get("lifecycle", "")) == "taken" else "")
 
 
 def _stated(changes: Sequence[Change], field: str) -> list[Any]:
@@ -117,7 +160,11 @@ def _taken_up(changes: Sequence[Change], created: datetime | None) -> Change | N
     was_held = True
     for change in before_end:
         is_held = bool(change.get("assignee"))
-        if is_held and _when(change) > created and (not was_held or _stage(change) != "waiting"):
+        if (
+            is_held
+            and _when(change) > created
+            and (not was_held or _stage(change) not in ("new", "reopened"))
+        ):
             return change
         was_held = is_held
     return None

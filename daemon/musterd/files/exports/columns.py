@@ -6,16 +6,30 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from musterd.files import vocabulary
+from musterd.files.exports.clocks import time_of_day
 from musterd.files.exports.log import MOMENTS, OF_CHANGES, SPANS, LogColumns
-from musterd.files.exports.values import time_of_day, words
-from musterd.files.headings import Column, Header, key_of, match_header, table_fields, told_columns, words_of
+from musterd.files.exports.values import words
+from musterd.files.headings import (
+    Column,
+    Header,
+    key_of,
+    match_header,
+    table_fields,
+    told_columns,
+    unit_of,
+    words_of,
+)
 from musterd.files.numbers import parse_number
 from musterd.files.times import UNIT_SECONDS, parse_duration, parse_time
+from musterd_schemas import codec
 from musterd_schemas.events import Task
 
 Sample = Callable[[int], Sequence[Any]]
 """The first values in a column."""
 
+_NO_TIME, _SHORT = dt.timedelta(), dt.timedelta(hours=1)
+_RIVALS = {"priority": "rank", "rank": "priority", "wait": "answered", "turnaround": "resolved"}
+"""A field is not looked for where this one tells the same."""
 _CUSTOM_FIELD = re.compile(r"custom field \((.+)\)", re.IGNORECASE)
 
 
@@ -50,8 +64,19 @@ def match_export(headings: Sequence[str], struct: type, told: Mapping[str, str],
     # Among an export's many headings, one that resembles a field is no slip.
     wanted = own.absent if is_plain else ["id", "skills"] if struct is Task else []
     absent = [name for name in wanted if name not in found.fields]
+    if struct is Task and not product and "skills" in own.absent and "skills" not in absent:
+        # A mistyped Skills is likelier to hold them than a Category beside it.
+        absent.append("skills")
     doubled = own.doubled if struct is Task else []
-    return Header(columns, ignored, absent, doubled, found.days, product.get("name", ""), is_plain)
+    of_calls = not product and any(words("calls").intersection(words_of(heading)) for heading in headings)
+    return Header(columns, ignored, absent, doubled, found.days, product, is_plain, of_calls)
+
+
+def has_export_header(text: str) -> bool:
+    """Whether some line names both an id and a skill, as an export does."""
+    lists = [set(map(key_of, vocabulary.section("export")[field])) - {""} for field in ("id", "skills")]
+    lines = ({export_key(cell) for cell in re.split("[,;\t|]", line)} for line in text.splitlines())
+    return any(all(names & line for names in lists) for line in lines)
 
 
 def export_key(heading: str) -> str:
@@ -94,6 +119,7 @@ class _Matching:
         self._given = given
         self.columns = [column for column in columns if column.index not in given]
         self.columns += [Column(index, headings[index], field) for index, field in given.items() if field]
+        self._sure = set(self.columns)
         self.days: dict[str, int] = {}
 
     @property
@@ -102,11 +128,12 @@ class _Matching:
 
     def fill(self, lists: Mapping[str, Any]) -> None:
         for field in table_fields(LogColumns):
-            rivals = {"priority", "rank"} if field in ("priority", "rank") else {field}
-            if field != "date" and not rivals & self.fields:
+            if field != "date" and not self._has(field) and not self._has(_RIVALS.get(field, "")):
                 self._take(field, lists[field])
             if field in MOMENTS:
                 self._join_date(field)
+        if not self._has("answered") and not self._has("wait"):
+            self._take("answered", lists["assigned"])
         if "time" not in self.fields:
             # A log of changes may have only their times, or only the ends of its activities.
             stand_ins = (c for name in ("changed", "resolved") for c in self.columns if c.field == name)
@@ -115,6 +142,16 @@ class _Matching:
                 if column.field in self.days:
                     self.days["time"] = self.days.pop(column.field)
         self.columns = [column for column in self.columns if column.field != "date"]
+
+    def _has(self, field: str) -> bool:
+        """A column without values yields to another."""
+        return any(
+            column.field == field and (column in self._sure or self._sample(column.index))
+            for column in self.columns
+        )
+
+    def _index(self, field: str) -> int | None:
+        return next((column.index for column in self.columns if column.field == field), None)
 
     def _free(self, name: str) -> list[int]:
         key = key_of(name) or name
@@ -129,6 +166,7 @@ class _Matching:
         filled = ([i for i in group if self._sample(i) and self._fits(field, i)] for group in groups)
         empty = (group for group in groups if field not in OF_CHANGES and not any(map(self._sample, group)))
         if found := next(filter(None, filled), None) or next(empty, None):
+            self.columns = [column for column in self.columns if column.field != field]
             if field in ("skills", "assignee"):
                 # A list may go on in further columns of the very same heading, as Jira's labels do.
                 first = re.sub(r"\d", "", self._headings[found[0]]).rstrip(".")
@@ -140,14 +178,24 @@ class _Matching:
 
     def _fits(self, field: str, index: int) -> bool:
         if field in MOMENTS:
-            return self._mostly(_is_moment, index) or (
-                self._has_clocks(index) and self._date_for(index) is not None
-            )
+            if self._has_clocks(index):
+                return self._date_for(index) is not None and not self._may_be_span(index)
+            # A count of seconds may pass for a spreadsheet's date, so it is one only if the start is too.
+            created = self._index("time")
+            if (
+                created is not None
+                and self._mostly(_is_number, index)
+                and not self._mostly(_is_number, created)
+            ):
+                return False
+            return self._mostly(_is_moment, index)
         if field in SPANS:
             return self._mostly(_is_span, index)
-        return field != "skills" or not self._mostly(
-            lambda cell: str(cell).lower() in words("no_group"), index, 1
-        )
+        if field != "skills":
+            return True
+        cells = self._sample(index)
+        is_of_events = self._headings[index] == "type" and all(cell in codec.EVENT_TYPES for cell in cells)
+        return not is_of_events and any(str(cell).lower() not in words("no_group") for cell in cells)
 
     def _join_date(self, field: str) -> None:
         column = next((column for column in self.columns if column.field == field), None)
@@ -156,18 +204,28 @@ class _Matching:
         if self._has_clocks(column.index):
             if (date := self._date_for(column.index)) is not None:
                 self.days[field] = date
-        elif "date" in (name := self._names[column.index]) and self._mostly(_is_day, column.index):
-            clocks = [i for i in self._free(name.replace("date", "time")) if self._has_clocks(i)]
-            if clocks:
+        elif self._mostly(_is_day, column.index):
+            names = [self._names[column.index].replace("date", "time"), self._names[column.index] + "time"]
+            names += vocabulary.section("export")["time"] if field == "time" else []
+            if clocks := [i for name in names for i in self._free(name) if self._has_clocks(i)]:
                 self.days[field] = column.index
                 self.columns[self.columns.index(column)] = Column(clocks[0], self._headings[clocks[0]], field)
+
+    def _may_be_span(self, index: int) -> bool:
+        """Under `Answer time`, 0:00:12 is a wait and 9:15:12 a time of day."""
+        lists = vocabulary.section("export")
+        if all(self._names[index] not in map(key_of, lists[field]) for field in SPANS):
+            return False
+        is_short = self._mostly(lambda cell: (time_of_day(cell) or _NO_TIME) < _SHORT, index)
+        return is_short or "time" not in self.days or unit_of(self._headings[index], "wait") != 1
 
     def _date_for(self, index: int) -> int | None:
         """`Start date` for `Start time`, or else the date of the whole row."""
         own = [self._names[index].replace("time", "date"), self._names[index] + "date"]
         told = [column.index for column in self.columns if column.field == "date"]
         found = [i for i, name in enumerate(self._names) if name in own] + told
-        found += [self.days["time"]] if "time" in self.days else []
+        if (created := self.days.get("time", self._index("time"))) is not None:
+            found.append(created)
         usual = [key_of(name) for name in vocabulary.section("export")["date"]]
         found += [i for i, name in enumerate(self._names) if name in usual]
         return next(
@@ -184,9 +242,9 @@ class _Matching:
             lambda cell: time_of_day(cell) is not None and (may_be_dotted or ":" in str(cell)), index
         )
 
-    def _mostly(self, test: Callable[[Any], bool], index: int, share: float = 0.6) -> bool:
+    def _mostly(self, test: Callable[[Any], bool], index: int) -> bool:
         cells = self._sample(index)
-        return bool(cells) and sum(map(test, cells)) >= share * len(cells)
+        return bool(cells) and 2 * sum(map(test, cells)) > len(cells)
 
 
 def _is_moment(cell: Any) -> bool:
@@ -196,15 +254,16 @@ def _is_moment(cell: Any) -> bool:
 
 
 def _is_day(cell: Any) -> bool:
-    return cell.time() == dt.time() if isinstance(cell, dt.datetime) else _is_moment(cell)
+    return _is_moment(cell) and (":" not in str(cell) or str(cell).endswith("00:00:00"))
+
+
+def _is_number(cell: Any) -> bool:
+    return _parses(parse_number, cell)
 
 
 def _is_span(cell: Any) -> bool:
-    return (
-        isinstance(cell, dt.time | dt.timedelta)
-        or _parses(parse_number, cell)
-        or _parses(parse_duration, cell)
-    )
+    is_clock = isinstance(cell, dt.timedelta) or time_of_day(cell) is not None
+    return is_clock or _is_number(cell) or _parses(parse_duration, cell)
 
 
 def _parses(parse: Callable[[str], object], cell: Any) -> bool:

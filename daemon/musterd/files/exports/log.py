@@ -36,6 +36,8 @@ class LogColumns(msgspec.Struct):
     answered: datetime | None = None
     resolved: datetime | None = None
     wait: Duration | None = None
+    turnaround: Duration | None = None
+    """The time to resolution."""
     duration: Duration | None = None
     assignee: list[str] = []
     priority: Priority = 0
@@ -52,5 +54,5 @@ class LogColumns(msgspec.Struct):
 
 
 MOMENTS = ("time", "answered", "resolved", "changed")
-SPANS = ("wait", "duration")
+SPANS = ("wait", "turnaround", "duration")
 OF_CHANGES = ("changed", "activity", "lifecycle", "new_value", "actor")

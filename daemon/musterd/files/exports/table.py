@@ -3,31 +3,26 @@
 import datetime as dt
 import functools
 import itertools
-import pickle
-import re
 from collections.abc import Collection, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
-from musterd.files import spill
-from musterd.files.cells import Parser, tidy
-from musterd.files.exports import changes, values
+from musterd.files.cells import Parser
+from musterd.files.exports import changes, clocks, values
 from musterd.files.exports.columns import export_key
+from musterd.files.exports.durations import Durations, unused_fields
 from musterd.files.exports.log import MOMENTS, OF_CHANGES, SPANS, LogColumns, LoggedTask
 from musterd.files.grid import Row
-from musterd.files.headings import Column, key_of, table_fields, told_name, words_of
+from musterd.files.headings import Column, key_of, table_fields, told_name
 from musterd.files.layout import Layout
 from musterd.files.reading import Ambiguous, Chunk, Reading
 from musterd.files.table import Table
 from musterd_schemas import codec
-from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.events import Task
 
 _LOG_ONLY = table_fields(LogColumns).keys() - table_fields(Task).keys() | {"marks"}
 _FOLDED_AT_ONCE = 1_000
-_DAY, _HOUR = dt.timedelta(days=1), dt.timedelta(hours=1)
-_TWO_PARTS = re.compile(r"\d+:[0-5]\d").fullmatch
 
 
 class ExportTable(Table):
@@ -38,16 +33,14 @@ class ExportTable(Table):
 
     def __init__(self, layout: Layout, reading: Reading) -> None:
         self._is_log = layout.structs[0] is LogColumns
-        self.is_folded = _is_change_log(layout)
+        self.is_folded = changes.is_change_log(layout)
         if not self.is_folded:
             layout = layout.without(OF_CHANGES)
-        if not self._is_log and not self.is_folded:
-            layout = layout.without(_unused_by_tasks(layout))
+            layout = layout if self._is_log else layout.without(unused_fields(layout))
         super().__init__(layout, reading, LogColumns)
-        self._headings = {column.field: quoted(column.heading) for column in layout.header.columns}
         self._days = {field: self._day_parser(field) for field in MOMENTS if field in layout.header.days}
-        self._derives = not self._is_log and (self.is_folded or "resolved" in self._names)
-        self._extras = _LOG_ONLY if self.is_folded else _LOG_ONLY & self._names.keys()
+        self._extras = _LOG_ONLY & self._names.keys()
+        self._durations = Durations(layout, reading, self.is_folded) if self._extras - {"rank"} else None
         self._setters: dict[str, Parser] = {}
 
     def chunks(self) -> Iterator[Chunk]:
@@ -57,13 +50,17 @@ class ExportTable(Table):
         field, header = column.field, self._layout.header
         parse = super()._parser(column)
         is_told = told_name(column.heading, self._reading.columns) is not None
-        is_new = field == "duration" and not is_told and not key_of(column.heading).startswith("duration")
-        if header.is_plain and field not in _LOG_ONLY and field not in header.days and not is_new:
+        is_guess = field in SPANS and not is_told and not key_of(column.heading).startswith("duration")
+        if header.is_plain and field not in _LOG_ONLY and field not in header.days and not is_guess:
             return parse
         if field in header.days:
-            parse = _clock
+            parse = clocks.parse_clock
         elif field in SPANS:
-            parse = self._span_parser(column, parse)
+            said, place = self._unit_heading(column), self._layout.place
+            parse = clocks.span_parser(parse, column, said, header.of_calls, self._reading, place)
+            # A help desk writes a zero where nobody has kept the time.
+            if is_guess and not header.of_calls and field in ("duration", *header.product.get("zeros", ())):
+                return lambda cell: None if values.is_blank(cell) else parse(cell) or None
         elif field in ("skills", "assignee", "actor"):
             key = export_key(column.heading)
             is_list = key in values.words("lists") or "skill" in key or (is_told and field == "skills")
@@ -72,37 +69,9 @@ class ExportTable(Table):
             parse = values.names_parser(one, several, "no_group" if field == "skills" else "nobody")
         return lambda cell: None if values.is_blank(cell) else parse(cell)
 
-    def _span_parser(self, column: Column, parse: Parser) -> Parser:
-        """Of a call, 3:25 is minutes and seconds."""
-        said = self._unit_heading(column).lower()
-        of_calls = any(values.words("calls").intersection(words_of(each)) for each in self._layout.headings)
-        in_minutes = "m:ss" in said or (of_calls and not re.search(r"h:mm|\b(h|hrs?|hours?)\b", said))
-
-        def parse_span(cell: Any) -> Any:
-            if in_minutes and isinstance(cell, str) and _TWO_PARTS(cell):
-                words = (
-                    f"{quoted(cell)} under {quoted(column.heading)} is read as minutes and seconds; for "
-                    f"hours and minutes, give --column '{quoted(column.heading)[1:-1]}={column.field} (h)'"
-                )
-                self._reading.note(self._layout.place, f"minutes {column.field}", words)
-                cell = f"{cell[:-3]}m{cell[-2:]}s"
-            elif isinstance(cell, str) and cell.count(".") == 2 and values.time_of_day(cell) is not None:
-                cell = cell.replace(".", ":")
-            seconds = parse(cell)
-            if seconds is not None and not (type(seconds) in (int, float) and 0 <= seconds <= 1e9):
-                raise ValueError(f"{quoted(str(cell))} is not a length of time: write seconds, or 0:03:25")
-            return seconds
-
-        return parse_span
-
     def _day_parser(self, field: str) -> Parser:
         parse = super()._parser(Column(0, "", field))
-        midnight = {"hour": 0, "minute": 0, "second": 0, "microsecond": 0}
-        return functools.lru_cache(64)(
-            lambda cell: (
-                None if values.is_blank(cell) or not (day := parse(cell)) else day.replace(**midnight)
-            )
-        )
+        return functools.lru_cache(64)(lambda cell: None if values.is_blank(cell) else parse(cell))
 
     def _surveyed(self, fields: Collection[str]) -> list[tuple[int, str]]:
         days = self._layout.header.days
@@ -114,7 +83,7 @@ class ExportTable(Table):
         if field in needed or isinstance(error, Ambiguous):
             super()._fault(struct, field, error)
         else:
-            place = f"line {self._line}, column {self._names[field]}"
+            place = f"{self._at}, column {self._names[field]}"
             self._reading.note(self._layout.place, f"unread {field}", f"{place} is taken as empty: {error}")
 
     def _finish(self, struct: type, data: dict[str, Any], cells: list[Any], row: Row) -> Any:
@@ -124,33 +93,25 @@ class ExportTable(Table):
             data["priority"] = data.pop("rank")
         if self._is_log and not data.keys() - {"id"}:
             raise BadEvent("malformed", "the line has none of a task's values: mend it, or remove it")
-        if self.is_folded:
-            if "id" not in data:
-                raise codec.BadField("invalid", "the row names no ticket: fill in its id", "id")
-            return self._change(data)
-        return self._task(data, row)
+        return self._change(data) if self.is_folded else self._task(data, row)
 
     def _join_days(self, data: dict[str, Any], cells: list[Any]) -> None:
-        days = self._layout.header.days
+        header = self._layout.header
+        first = header.days.get("time", next((c.index for c in header.columns if c.field == "time"), None))
         for field, parse in self._days.items():
-            clock = data.pop(field, None)
+            clock, index = data.pop(field, None), header.days[field]
             try:
-                day = None if clock is None else parse(cells[days[field]])
-                if day is None:
-                    continue
-                moment = day + clock
-                if field != "time" and days[field] == days.get("time") and "time" in data:
-                    # With one date for a row, an earlier time is past midnight, and 0:00:00 is mostly never.
-                    moment += _DAY * (moment < data["time"] - _HOUR)
-                    if not clock and moment - data["time"] > _HOUR:
-                        continue
-                data[field] = moment
+                day = None if clock is None else parse(cells[index])
+                if day and (
+                    moment := clocks.on_day(day, clock, data.get("time") if index == first else None)
+                ):
+                    data[field] = moment
             except (ValueError, OverflowError, Ambiguous) as error:
                 self._fault(self._layout.structs[0], field, error)
 
     def _task(self, data: dict[str, Any], row: Row) -> Any:
-        if "wait" in data and "time" in data and "answered" not in data and data["time"].year < 9900:
-            data["answered"] = data["time"] + dt.timedelta(seconds=data["wait"])
+        if "wait" in data or "turnaround" in data:
+            self._add_moments(data)
         if self._is_log:
             priority = data.get("priority", 0)
             return LoggedTask(
@@ -164,48 +125,30 @@ class ExportTable(Table):
                 priority if type(priority) is int else 0,
                 data.get("marks", []),
             )
-        if self._derives and "duration" not in data and "resolved" in data:
-            self._derive_duration(data, row.line)
-        for field in self._extras:
-            data.pop(field, None)
+        if self._durations:
+            if "duration" not in data:
+                data["duration"] = self._durations.of(data, self._at)
+            data = {field: value for field, value in data.items() if field not in _LOG_ONLY}
         if data.get("skills") == [] and not self._layout.header.is_plain:
             del data["skills"]
         return super()._finish(Task, data, [], row)
 
-    def _derive_duration(self, data: dict[str, Any], line: int) -> None:
-        end = data["resolved"]
-        start = next((field for field in ("answered", "time") if field in data and data[field] <= end), None)
-        if start is None:
-            if "time" in data:
-                words = f"line {line} ends before it begins, so it has no duration"
-                self._reading.note(self._layout.place, "ends early", words)
-            return
-        data["duration"] = (end - data[start]).total_seconds()
-        self._reading.note(self._layout.place, f"duration from {start}", self._duration_notes[start])
-
-    @functools.cached_property
-    def _duration_notes(self) -> dict[str, str]:
-        named = self._headings
-        answer = named.get("answered") or (
-            f"the end of {named['wait']}" if "wait" in named else "its taking up"
+    def _add_moments(self, data: dict[str, Any]) -> None:
+        """The wait of a call that nobody took ended in a hang-up, and not in an answer."""
+        is_lost = self._layout.header.of_calls and (
+            any(field in self._names and not data.get(field) for field in ("assignee", "duration"))
         )
-        created = "its creation" if self.is_folded else named.get("time")
-        end = named.get("resolved", "its end")
-        lacking = " that states none" if "duration" in named else ""
-        cure = "if a column has the handling time, give --column 'HEADING=duration'"
-        return {
-            "answered": f"the duration of a task{lacking} is taken as the time from {answer} to {end}; "
-            f"{cure}",
-            "time": f"where nothing else tells it, a task's duration is taken as the time from {created} to "
-            f"{end}. That is the time to resolution, which includes waiting, so people will seem busier than "
-            f"they were; {cure}",
-        }
+        for span, moment in (("wait", "answered"), ("turnaround", "resolved")):
+            if span in data and "time" in data and not (is_lost and span == "wait"):
+                with suppress(OverflowError):
+                    data.setdefault(moment, data["time"] + dt.timedelta(seconds=data[span]))
 
     def _change(self, data: dict[str, Any]) -> changes.Change:
         """A row of an audit that names a field and its new value is as one with that field's column."""
+        if "id" not in data:
+            raise codec.BadField("invalid", "the row names no ticket: fill in its id", "id")
         if "new_value" in data and (field := changes.field_set_by(data.get("activity", ""))):
             if field not in self._setters:
-                self._names.setdefault(field, self._names["new_value"])
                 self._setters[field] = self._parser(Column(0, "", field))
             del data["activity"]
             try:
@@ -216,58 +159,25 @@ class ExportTable(Table):
         return data
 
     def _folded(self) -> Iterator[Chunk]:
-        rows, tickets, names_ends = 0, 0, False
-        with closing(spill.Sorter()) as sorter:
+        place, by_line = self._layout.place, self._layout.by_line
+        with closing(changes.Tickets()) as tickets:
             for chunk in super().chunks():
-                for change, line in zip(chunk.events, chunk.places, strict=True):
-                    names_ends = names_ends or changes.stage_of(change.get("activity", "")) == "ended"
-                    sorter.add(((change.get("pool", ""), change["id"]), line, pickle.dumps(change)))
-                rows += len(chunk.events)
+                tickets.add(chunk.events, chunk.places)
                 if chunk.rejected:
-                    yield Chunk(chunk.file, chunk.by_line, rejected=chunk.rejected)
-            groups = (list(group) for _, group in itertools.groupby(sorter, lambda item: item[0]))
-            while True:
+                    yield Chunk(place, by_line, rejected=chunk.rejected)
+            folded, count = iter(tickets), 0
+            while some := list(itertools.islice(folded, _FOLDED_AT_ONCE)):
                 places: list[int] = []
-                chunk = Chunk(self._layout.place, self._layout.by_line, places=places)
-                for group in itertools.islice(groups, _FOLDED_AT_ONCE):
-                    tickets, self._line = tickets + 1, group[0][1]
-                    ticket = changes.fold([pickle.loads(item[2]) for item in group], names_ends)
+                chunk, count = Chunk(place, by_line, places=places), count + len(some)
+                for self._line, ticket in some:
                     try:
                         chunk.events.append(self._task(ticket, Row(self._line, [])))
                         places.append(self._line)
                     except BadEvent as error:
                         chunk.reject(self._line, error, ticket["id"].encode())
-                if not chunk.events and not chunk.rejected:
-                    break
                 yield chunk
-        ends = "" if names_ends or "resolved" in self._names else ", which ends at its last row"
-        words = f"{rows:,} rows are read as the changes to {tickets:,} tickets: each id is one task{ends}"
-        self._reading.note(self._layout.place, "folded", words)
-
-
-def _clock(cell: Any) -> dt.timedelta:
-    if (clock := values.time_of_day(cell)) is None:
-        raise ValueError(f"{quoted(str(cell))} is not a time of day: write one such as 14:30 or 2:30:15 PM")
-    return clock
-
-
-def _unused_by_tasks(layout: Layout) -> set[str]:
-    """A task is staffed anew, and its later times serve only to tell its duration."""
-    header = layout.header
-    is_stated = header.is_plain and any(key_of(c.heading).startswith("duration") for c in header.columns)
-    has_end = "resolved" in header.fields and header.fields & {"time", "answered"} and not is_stated
-    return {"assignee"} if has_end else {"assignee", "answered", "resolved", "wait"}
-
-
-def _is_change_log(layout: Layout) -> bool:
-    at = {column.field: column.index for column in layout.header.columns}
-    if not {"id", "time"} <= at.keys() or not at.keys() & {"changed", "activity", "lifecycle"}:
-        return False
-    names = [at[field] for field in ("id", "pool") if field in at]
-    told = [at[field] for field in ("time", *OF_CHANGES) if field in at]
-    width = max(names + told)
-    return changes.has_changes(
-        (tuple(row.cells[i] for i in names), tuple(row.cells[i] for i in told))
-        for row in layout.rows()
-        if len(row.cells) > width and tidy(str(row.cells[at["id"]] or ""))
-    )
+        ends = "" if tickets.names_ends or "resolved" in self._names else ", which ends at its last row"
+        words = (
+            f"{tickets.rows:,} rows are read as the changes to {count:,} tickets: each id is one task{ends}"
+        )
+        self._reading.note(place, "folded", words)

@@ -1,7 +1,6 @@
 """The cells that only exports have: priorities in words, people, labels and times of day."""
 
 import ast
-import datetime as dt
 import functools
 import re
 import warnings
@@ -9,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from musterd.files import vocabulary
-from musterd.files.cells import Parser
+from musterd.files.cells import Parser, tidy
 from musterd.files.reading import Reading
 from musterd_schemas import codec
 from musterd_schemas.complaints import quoted
@@ -21,9 +20,8 @@ _RANKED = (
     "priorities in words are ranked, and the more urgent go first: urgent, critical or P1 is 2, high 1, "
     "normal or none 0, low -1; to ignore them, give --column 'HEADING='"
 )
-_RANK = re.compile(r"(?:p|prio|priority|sev|severity|s) ?(\d)")
+_RANK = re.compile(r"(?:p|prio|priority|sev|severity|s) ?(\d)\b")
 _NUMBERED = re.compile(r"(?:(?:p|prio|priority|sev) ?)?\d ?(.+)|(.+?) ?p?\d")
-_CLOCK = re.compile(r"(\d{1,2})[:.]([0-5]\d)(?:[:.]([0-5]\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _LITERAL_CHARACTERS = 100_000
 
 
@@ -49,7 +47,7 @@ def priority_parser(number: Parser, is_rank: bool, reading: Reading, file: str) 
             except ValueError:
                 raise ValueError(
                     f"{quoted(cell)} is not a priority: write a whole number, or a word such as low, "
-                    "normal, high, urgent or P1"
+                    "normal, high, urgent or P1; to do without, give --column 'HEADING='"
                 ) from None
         else:
             value = number(cell)
@@ -63,11 +61,12 @@ def _worded_priority(text: str) -> int | None:
     """Beside a number the word decides, as some products count up to the most urgent and others down."""
     known = {word: int(rank) for rank, some in vocabulary.section("priorities").items() for word in some}
     plain = " ".join(re.findall("[a-z0-9]+", text.lower()))
-    if rank := _RANK.fullmatch(plain):
-        return _USUAL_RANK - int(rank[1])
-    if numbered := _NUMBERED.fullmatch(plain):
-        plain = numbered[1] or numbered[2]
-    return known.get(plain, known.get(plain.removesuffix(" priority").removeprefix("priority ")))
+    numbered = _NUMBERED.fullmatch(plain)
+    word = (numbered[1] or numbered[2]) if numbered else plain
+    if (word := word.removesuffix(" priority").removeprefix("priority ")) in known:
+        return known[word]
+    rank = _RANK.match(plain)
+    return _USUAL_RANK - int(rank[1]) if rank else None
 
 
 def names_parser(one: Parser, several: Parser | None, nothing: str) -> Parser:
@@ -76,6 +75,8 @@ def names_parser(one: Parser, several: Parser | None, nothing: str) -> Parser:
     @functools.lru_cache(4096, typed=True)
     def names(cell: Any) -> tuple[str, ...]:
         found = _listed(cell) if isinstance(cell, str) and cell[0] in "[{" else None
+        if isinstance(cell, tuple):
+            found = list(map(tidy, cell))
         if found is None:
             found = several(cell) if several else [name.strip() for name in one(cell).split("|")]
         return tuple(
@@ -111,15 +112,3 @@ def _listed(text: str) -> list[str] | None:
         return None
     names = map(name_of, items if isinstance(items, list) else [items])
     return [str(name).encode(errors="replace").decode() for name in names if name is not None]
-
-
-def time_of_day(cell: Any) -> dt.timedelta | None:
-    """Since midnight, from `9:12:58`, `9.12.58` or `2:30 PM`. None for anything else."""
-    if isinstance(cell, dt.time):
-        cell = cell.isoformat()
-    clock = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
-    if clock is None or (hour := int(clock[1])) > (12 if clock[4] else 24):
-        return None
-    if clock[4]:
-        hour = hour % 12 + 12 * (clock[4].lower() == "p")
-    return dt.timedelta(hours=hour, minutes=int(clock[2]), seconds=float(clock[3] or 0))

@@ -12,8 +12,9 @@ from pathlib import Path
 
 import structlog
 
-from musterd.files import Chunk, Reading, read_chunks
-from musterd.files.reader import is_message_stream
+from musterd.files import Chunk, Reading
+from musterd.files.ordering import SortedChunk
+from musterd.files.reader import is_message_stream, read_rest
 from musterd.files.reading import place_of
 from musterd.transport.embedded.messages import Messages
 from musterd_schemas.errors import MusterdError, UsageError
@@ -38,6 +39,8 @@ class Feed:
         self._table: Iterator[Chunk] | None = None
         self._started = False
         self._print = self._fingerprint(0)
+        self._sorted = 0
+        """How many records are done, while a table is being read in another order than its own."""
         self.messages = Messages(self._file, *self._resume(marks))
         self._read_to = self.messages.offset
 
@@ -47,6 +50,7 @@ class Feed:
             "input_offset": self.messages.offset if self._is_file else 0,
             "input_records": self.messages.count if self._is_file else 0,
             "input_print": self._print,
+            "input_sorted": self._sorted,
         }
 
     def behind(self) -> int:
@@ -57,9 +61,13 @@ class Feed:
     def read(self, seconds: float) -> Chunk | None:
         """Waits for at most `seconds`."""
         block = self._next_block(seconds) if self._table is None else None
-        if block and not self._started:
-            self._start(block)
-        chunk = self._from_table(self._table, seconds) if self._table else self._from_block(block, seconds)
+        # A table that was left halfway has no new bytes to show for it.
+        if (block or self.messages.offset) and not self._started:
+            self._start(block or b"")
+        if self._table is None:
+            chunk = self._from_block(block, seconds)
+        elif not (chunk := next(self._table, None)):
+            time.sleep(seconds)
         if chunk:
             self._print = self._fingerprint(self.messages.offset)
         return chunk
@@ -94,22 +102,36 @@ class Feed:
                 "and name that with --events"
             )
         _log.info("the events file is not JSON Lines or MessagePack: it is read once, and not followed")
-        self._table = read_chunks(self._path, "task", self._reading)
-        self._read_to = self.messages.offset = os.fstat(self._descriptor).st_size
+        self._read_to = os.fstat(self._descriptor).st_size
+        self._table = self._from_table(self._path)
 
-    def _from_table(self, chunks: Iterator[Chunk], seconds: float) -> Chunk | None:
+    def _from_table(self, path: Path) -> Iterator[Chunk]:
         """A file that can only be read from its top: the records done before are passed over."""
-        chunk, done = next(chunks, None), self.messages.count
-        if chunk is None:
-            time.sleep(seconds)
-            return None
-        chunk.events = [
-            event for event, place in zip(chunk.events, chunk.places, strict=True) if place > done
-        ]
-        chunk.places = [place for place in chunk.places if place > done]
-        chunk.rejected = [rejection for rejection in chunk.rejected if place_of(rejection) > done]
-        self.messages.count = max([done, *chunk.places[-1:], *map(place_of, chunk.rejected)])
-        return chunk
+        if self._sorted:
+            # Further rows would change the order, so the bytes that were being read are finished first.
+            yield from self._part(path, self.messages.offset)
+        yield from self._part(path, self._read_to)
+
+    def _part(self, path: Path, size: int) -> Iterator[Chunk]:
+        """Sorted records are counted, as their places do not tell which of them are done."""
+        self.messages.offset, last, seen = size, self.messages.count, 0
+        for chunk in read_rest(path, self._reading, size, last):
+            last = max([last, *chunk.places, *map(place_of, chunk.rejected)])
+            if isinstance(chunk, SortedChunk):
+                done, seen = max(self._sorted - seen, 0), seen + len(chunk.events) + len(chunk.rejected)
+                if seen <= self._sorted:
+                    continue
+                # A sorted chunk has either events or rejections.
+                chunk = Chunk(
+                    chunk.file, chunk.by_line, chunk.events[done:], chunk.places[done:], chunk.rejected[done:]
+                )
+                self._sorted = seen
+            else:
+                self.messages.count = last
+            yield chunk
+        if self._sorted:
+            self.messages.count, self._sorted = last, 0
+            yield Chunk(self._file)
 
     def _open(self) -> int:
         try:
@@ -131,7 +153,7 @@ class Feed:
         if not self._is_file or not offset:
             return 0, 0
         if self._fingerprint(offset) == marks["input_print"]:
-            self._print = marks["input_print"]
+            self._print, self._sorted = marks["input_print"], marks.get("input_sorted", 0)
             return offset, marks["input_records"]
         if self._path and marks["input_name"] == self._name_mark:
             raise self._replaced()
