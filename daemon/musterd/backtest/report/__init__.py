@@ -1,0 +1,1 @@
+"""A backtest for people: in sentences, tables and charts."""
