@@ -224,3 +224,28 @@ def test_many_pools_go_in_larger_batches_with_the_same_decisions_and_lines(repla
         codec.encode(record) for record in alone if isinstance(record, Assignment)
     )
     assert (done.code, re.findall(r"line (\d+)", done.err)) == (3, [str(len(events) - 1)])
+
+
+def test_tasks_without_skills_are_counted_apart(replay):
+    done = replay("t", "--workers", "w", t="id,skills\nt1,\nt2,a\n", w="id,skills\nw,a\n")
+    assert done.column("status") == ["assigned", "assigned"]
+    assert "tasks  1 assigned, 1 without skills" in done.err
+    assert "1 task without skills went to nobody" in done.err
+
+
+def test_the_tasks_say_whether_the_roster_has_levels(replay):
+    roster = "id,skills\nu,Python (2)|Angular (2)\nv,Python (3)\n"
+    for asked, skill in ("Python (3)", "Python (3)"), ("Python (2.5)", "Python"):
+        [[member]] = replay("t", "--workers", "w", t=f"id,skills\nt,{asked}\n", w=roster).column("team")
+        assert (member["worker"], member["skills"]) == ("v", [skill])
+
+
+def test_a_yearly_salary_is_paid_by_the_period_of_the_run(replay):
+    tasks = '{"id":"t","skills":["a"],"time":"2026-01-05T00:00:00Z"}\n'
+    tasks += '{"type":"tick","time":"2026-01-07T00:00:00Z"}'
+    files = {"t": tasks, "w": "id,skills,Annual salary\nw,a,36500\n"}
+    stopped = replay("t", "--workers", "w", **files)
+    assert (stopped.code, stopped.out, "--set salary_period=" in stopped.err) == (2, b"", True)
+    assert "salary 200.00" in replay("t", "--workers", "w", "--set", "salary_period=1h").err
+    configured = '{"type":"configure","settings":{"salary_period":"1d"}}\n' + tasks
+    assert "salary 200.00" in replay("t", "--workers", "w", t=configured).err

@@ -56,6 +56,8 @@ class Header(NamedTuple):
     product: Mapping[str, Any] = {}
     is_plain: bool = True
     of_calls: bool = False
+    borrows_time: bool = False
+    """Whether `time` is that of a change or an end, which tells of the creation only in a log of changes."""
 
     def slips(self) -> list[Column]:
         """The columns that look meant for an absent field."""

@@ -72,7 +72,7 @@ def find_layout(grids: Sequence[Grid], struct: type | None, reading: Reading) ->
     layout = _choose(named or grids, struct, reading)
     if layout is None:
         return None
-    _check(layout)
+    check_layout(layout)
     header = layout.header
     reading.columns_found.update(filter(None, (told_name(each, reading.columns) for each in layout.headings)))
     for field in sorted({column.field for column in header.doubled}):
@@ -199,7 +199,7 @@ def _text(cell: object) -> str:
     return "" if cell is None else tidy(str(cell))
 
 
-def _check(layout: Layout) -> None:
+def check_layout(layout: Layout) -> None:
     header, place = layout.header, f"{layout.place}, line {layout.line}" if layout.line else layout.place
     if (slips := header.slips()) and (header.columns or len(slips) > 1):
         slip = slips[0]

@@ -38,7 +38,7 @@ def match_export(headings: Sequence[str], struct: type, told: Mapping[str, str],
     given = told_columns(headings, [Task, LogColumns], told)
     own = match_header(headings, [Task], told)
     names = [export_key(heading) for heading in headings]
-    product = _product(set(names))
+    product = {} if {"id", "skills"} <= set(names) else _product(set(names))
 
     def matched(columns: Iterable[Column], lists: Mapping[str, Any]) -> _Matching:
         matching = _Matching(headings, names, sample, given, columns)
@@ -50,13 +50,16 @@ def match_export(headings: Sequence[str], struct: type, told: Mapping[str, str],
     # Columns such as Skill 2 are known to musterd's own header.
     sure = [c for c in own.columns if c.field == "skills" and key_of(c.heading) != "tags"]
     found = matched([*others, *sure], product)
-    is_plain = struct is Task and not product and {"id", "skills"} <= own.fields
-    if is_plain and not sure and "skills" not in given.values() and "skills" in found.fields:
+    is_plain = struct is Task and {"id", "skills"} <= own.fields
+    if is_plain and not sure and "skills" in found.fields:
         # Beside a group, tags are the skills only in a list of work to do.
         tags = [column.index for column in own.columns if column.field == "skills"]
-        is_plain = any(map(sample, tags)) and not found.fields & {"answered", "resolved"}
+        of_the_past = {"answered", "resolved", "assignee"} if product else {"answered", "resolved"}
+        is_plain = any(map(sample, tags)) and not found.fields & of_the_past
     if is_plain:
-        found = matched(own.columns, {})
+        # Flags that name an export's id and skills do not turn its ranks around.
+        product = product if "id" in given.values() else {}
+        found = matched((c for c in own.columns if c.field != "priority" or "rank" not in product), product)
 
     columns = sorted(c for c in found.columns if struct is Task or c.field in fields)
     used = {column.index for column in [*columns, *own.doubled]} | {*found.days.values(), *given}
@@ -69,7 +72,9 @@ def match_export(headings: Sequence[str], struct: type, told: Mapping[str, str],
         absent.append("skills")
     doubled = own.doubled if struct is Task else []
     of_calls = not product and any(words("calls").intersection(words_of(heading)) for heading in headings)
-    return Header(columns, ignored, absent, doubled, found.days, product, is_plain, of_calls)
+    return Header(
+        columns, ignored, absent, doubled, found.days, product, is_plain, of_calls, found.borrows_time
+    )
 
 
 def has_export_header(text: str) -> bool:
@@ -95,8 +100,6 @@ def export_key(heading: str) -> str:
 
 
 def _product(names: set[str]) -> Mapping[str, Any]:
-    if {"id", "skills"} <= names:
-        return {}
     products = vocabulary.section("products")
     known = (each for each in products if any(names.issuperset(map(key_of, s)) for s in each["signs"]))
     return next(known, {})
@@ -119,6 +122,7 @@ class _Matching:
         self._given = given
         self.columns = [column for column in columns if column.index not in given]
         self.columns += [Column(index, headings[index], field) for index, field in given.items() if field]
+        self.borrows_time = False
         self._sure = set(self.columns)
         self.days: dict[str, int] = {}
 
@@ -139,6 +143,7 @@ class _Matching:
             stand_ins = (c for name in ("changed", "resolved") for c in self.columns if c.field == name)
             if self.fields & {"activity", "changed"} and (column := next(stand_ins, None)):
                 self.columns[self.columns.index(column)] = column._replace(field="time")
+                self.borrows_time = True
                 if column.field in self.days:
                     self.days["time"] = self.days.pop(column.field)
         self.columns = [column for column in self.columns if column.field != "date"]

@@ -43,7 +43,8 @@ def is_export(head: bytes, file: str, struct: type | None, told: Mapping[str, st
     # A message may carry fields of its producer's own, which mean nothing here.
     timed = [key_of(column.heading) for column in header.columns if column.field == "time"]
     is_ended = "resolved" in header.fields and "duration" not in headings
-    return framing.is_array(head) and bool(timed) and (timed != ["time"] or is_ended)
+    is_timed = bool(timed) and not header.borrows_time
+    return framing.is_array(head) and is_timed and (timed != ["time"] or is_ended)
 
 
 def object_grid(records: Callable[[], Iterator[Records]], file: str, by_line: bool) -> Grid:

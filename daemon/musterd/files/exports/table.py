@@ -14,7 +14,7 @@ from musterd.files.exports.durations import Durations, unused_fields
 from musterd.files.exports.log import MOMENTS, OF_CHANGES, SPANS, LogColumns, LoggedTask
 from musterd.files.grid import Row
 from musterd.files.headings import Column, key_of, table_fields, told_name
-from musterd.files.layout import Layout
+from musterd.files.layout import Layout, check_layout
 from musterd.files.reading import Ambiguous, Chunk, Reading
 from musterd.files.table import Table
 from musterd_schemas import codec
@@ -35,7 +35,8 @@ class ExportTable(Table):
         self._is_log = layout.structs[0] is LogColumns
         self.is_folded = changes.is_change_log(layout)
         if not self.is_folded:
-            layout = layout.without(OF_CHANGES)
+            layout = layout.without([*OF_CHANGES, "time"] if layout.header.borrows_time else OF_CHANGES)
+            check_layout(layout)
             layout = layout if self._is_log else layout.without(unused_fields(layout))
         super().__init__(layout, reading, LogColumns)
         self._days = {field: self._day_parser(field) for field in MOMENTS if field in layout.header.days}

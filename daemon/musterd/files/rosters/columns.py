@@ -27,14 +27,23 @@ class Columns:
         self.fields = {column.index: column.field for column in header.columns}
         self.free = dict(header.ignored)
         self.guessed: list[int] = []
-        self._guess("id", self.named(known("people", "people_endings")))
-        self._guess("skills", self.named([*known("many_skills"), *known("one_skill", "skill_endings")]))
+        self.people = self.named(known("people", "people_endings"))
+        self._guess("id", self.people[:1])
+        self.last_name = [] if self.of("id") else self.named(known("last_names"))[:1]
+        self._guess("id", self.named(known("first_names"))[:1] if self.last_name else [])
+        self._guess("skills", self.named(known("ranks", "rank_endings")))
+        self._guess("skills", self.named([*known("many_skills"), *known("one_skill", "skill_endings")])[:1])
         for field in pay.SETTINGS:
             found = [index for index, heading in self.free.items() if pay.field_of(heading) == field]
             # `Monthly income` may be there for other readers, so it is never what stops a run.
             if field == "salary" and reading.salary_period == "task":
                 found = [index for index in found if slip_for(headings[index], list(pay.SETTINGS))]
-            self._guess(field, found)
+            self._guess(field, found[:1])
+
+    def take(self, index: int, field: str) -> None:
+        self.fields[index] = field
+        self.guessed.append(index)
+        del self.free[index]
 
     def of(self, field: str) -> list[int]:
         return sorted(index for index, held in self.fields.items() if held == field)
@@ -55,7 +64,5 @@ class Columns:
         return len(headings) == 1 and not re.search(r"s\)?(?:\b|_)|set|list", headings[0])
 
     def _guess(self, field: str, found: list[int]) -> None:
-        if found and not self.of(field):
-            self.fields[found[0]] = field
-            self.guessed.append(found[0])
-            del self.free[found[0]]
+        for index in () if self.of(field) else found:
+            self.take(index, field)

@@ -43,15 +43,18 @@ class RosterKeys:
             return data
         columns, data = self._columns(keys), data.copy()
         self.shape.is_singular |= columns.is_singular
-        for index in columns.of("skills")[:1] if columns.is_singular else ():
-            skill = data[keys[index]]
-            for level in columns.named(known("levels"))[:1]:
-                if isinstance(skill, str) and parse_level(cell_text(data[keys[level]])):
-                    data[keys[index]] = [held_skill(skill.strip(), data.pop(keys[level]), levelled=True)]
+        if columns.is_singular and (levels := columns.named(known("levels"))):
+            key, level = keys[columns.of("skills")[0]], keys[levels[0]]
+            if isinstance(data[key], str) and data[key].strip() and parse_level(cell_text(data[level])):
+                data[key] = [held_skill(data[key].strip(), data.pop(level), levelled=True)]
         for index, field in columns.fields.items():
             key = keys[index]
+            # An event with a `type` may be a producer's message, whose unknown fields are its own.
+            if "type" in data and key_of(key) not in (key_of(field), "rate"):
+                continue
             unit = self._strip_unit(data, key, field, place) if field in pay.SETTINGS else None
-            if (index in columns.guessed or (unit and key_of(key) != key_of(field))) and field not in data:
+            is_guess = index in columns.guessed and not (field == "id" and columns.last_name)
+            if (is_guess or (unit and key_of(key) != key_of(field))) and field not in data:
                 data[field] = data.pop(key)
                 if (words := f"the field {quoted(key)} is read as `{field}`") not in self.shape.notes:
                     self.shape.notes.append(words)

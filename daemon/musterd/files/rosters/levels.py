@@ -25,6 +25,7 @@ _NUMBER = re.compile(
     rf"(?:(?:level|lvl|l)\.? ?)?({_FIGURE}) ?"
     rf"(?:(?:/|of|out of) ?({_FIGURE})|(%)|(\+? ?(?:years?|yrs?))|stars?|[-\u2013:=(] ?[^\W\d].*)?"
 )
+_MAY_HAVE_LEVEL = re.compile(f"[-\u2013:=(\\[★☆{JOINT}]").search
 _SUFFIXES = (
     re.compile(r"(.+?) ?[(\[]([^()\[\]]{1,30})[)\]]"),
     re.compile(r"(.+?)(?: ?[:=] ?| [-\u2013] )([^:=]{1,30})"),
@@ -68,9 +69,10 @@ def parse_level(text: str) -> Level | None:
     return Level(value / top, True) if found[2] or found[3] else Level(value, False)
 
 
-@functools.lru_cache(1 << 16)
 def rated(skill: str) -> Rated | None:
     """The two parts of a skill that ends in what could be a level."""
+    if not _MAY_HAVE_LEVEL(skill):
+        return None
     name, _, written = skill.rpartition(JOINT)
     if name and (level := parse_level(written)):
         return Rated(name, level, True)

@@ -51,12 +51,12 @@ def held(cells: Sequence[Any], skills: dict[int, str], levelled: bool) -> tuple[
     return tuple(skill for skill in found if skill)
 
 
-def turned(grid: Grid, header: Row, corner: int) -> Grid:
+def turned(grid: Grid, header: Row, corner: int) -> Grid | None:
     """The grid with people down the side, where the file has them along the top."""
     below = (row for row in grid.rows() if row.line > header.line)
     rows = [header, *itertools.islice(below, _MOST_SKILLS)]
     broken = [row for row in rows if row.error]
-    rows = [row for row in rows if texts([row], corner)]
+    rows = [header, *(row for row in rows[1:] if texts([row], corner))]
     across = list(itertools.zip_longest(*(row.cells[corner:] for row in rows)))
     # The cells of a skill's category or description are no levels, and such a column is nobody.
     people = [
@@ -68,11 +68,12 @@ def turned(grid: Grid, header: Row, corner: int) -> Grid:
     ]
 
     def turned_rows() -> Iterator[Row]:
-        yield Row(header.line, ["id", *across[0][1:]])
+        yield Row(header.line, ["worker", *across[0][1:]])
         yield from (Row(line, cells) for line, cells in enumerate(people, header.line + 1))
         yield from broken
 
-    return grid._replace(rows=turned_rows) if len(people) > 1 and next(below, None) is None else grid
+    is_matrix = len(people) > 1 and len(rows) > 2 and next(below, None) is None
+    return grid._replace(rows=turned_rows) if is_matrix else None
 
 
 def _is_ordinary(heading: str) -> bool:

@@ -63,7 +63,9 @@ _FILLERS = {
     "eur",
     "gbp",
 }
-_IN_CELL = re.compile(r"(.*?[0-9].*?)(?: ?/ ?| per | an? | |(?<=[0-9]))([a-z][a-z./]{0,10})", re.IGNORECASE)
+_IN_CELL = re.compile(
+    r"(.*?[0-9].*?)(?: ?/ ?| per | an? | |(?<=[0-9]))(p/[ahmw]|[a-z][a-z.]{0,10})", re.IGNORECASE
+)
 _THOUSANDS = re.compile(r"(\D*[1-9][0-9]{0,2})[.,]([0-9]{3}\D*)")
 _IN_K = re.compile(r"(\D*)([0-9]{1,4}(?:\.[0-9])?) ?[kK]")
 

@@ -88,7 +88,8 @@ class People:
         if self._struct is Task:
             return False
         columns = table.columns
-        if likely_kind(grid.sheet or grid.file, [*columns.headings, *columns.fields.values()]) == "worker":
+        headings = [*columns.headings, *{"outsourcing_fee"}.intersection(columns.fields.values())]
+        if likely_kind(grid.sheet or grid.file, headings) == "worker":
             return True
         as_tasks = match_header(columns.headings, [Task], self._reading.columns)
         return not {"id", "skills"} <= as_tasks.fields and table.is_about_people

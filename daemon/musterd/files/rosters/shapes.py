@@ -8,7 +8,7 @@ from typing import Any
 
 from musterd.files.cells import Levelled, cell_text
 from musterd.files.grid import Grid, Row
-from musterd.files.headings import key_of
+from musterd.files.headings import key_of, told_name
 from musterd.files.reading import Reading
 from musterd.files.rosters import matrix, pay
 from musterd.files.rosters.columns import Columns, known
@@ -47,17 +47,23 @@ class RosterTable:
         self._levels: dict[int, int] = {}
         """From a column of skills to that of their level."""
         self._has_levels = False
-        types = (cell for index in columns.named(["type"]) for cell in matrix.texts(self._sample, index))
+        self._dropped = list(columns.last_name)
+        types = (cell for index in columns.named(["type"]) for cell in self._texts(index))
         self.shape = Shape(columns.is_singular, any(cell.lower() in codec.EVENT_TYPES for cell in types))
         self._pay = {index: held for index, held in columns.fields.items() if held in pay.SETTINGS}
         self._units = {index: pay.unit_in(columns.headings[index]) for index in self._pay}
-        self._unit_columns = columns.named(known("pay_units")) if columns.of("salary") else []
-        self.shape.notes += [
-            f"the column {quoted(columns.headings[index])} is read as `{columns.fields[index]}`"
-            for index in columns.guessed
-        ]
+        units = columns.named(known("pay_units")) if columns.of("salary") else []
+        self._unit_columns = [index for index in units if any(map(pay.unit_in, self._texts(index)))][:1]
         if not self.shape.is_events:
-            self._find_levels() if columns.of("skills") else self._find_matrix()
+            self._find_person()
+            if columns.of("skills"):
+                self._find_levels()
+            else:
+                self._find_matrix()
+        for index in columns.guessed:
+            self._say(index, f"is read as `{columns.fields[index]}`")
+        for index in columns.last_name:
+            self._say(index, "is added to the id")
 
     @property
     def is_whole(self) -> bool:
@@ -66,39 +72,74 @@ class RosterTable:
     @property
     def is_about_people(self) -> bool:
         """Whether it is a roster even though nobody said so. A log of tickets has an agent's column too."""
-        if self.columns.of("id") != [0] or self.shape.is_events:
+        if self.columns.of("id")[0] > len(self._dropped) or self.shape.is_events:
             return False
         others = len(self.columns.free) - len(self._skills) - len(self._levels)
         if self._skills:
-            return others < len(self._skills) and not self._has_repeats()
+            # Under `ID` or `Task`, the rows of a matrix may as well be tasks.
+            corner = key_of(cell_text(self._header.cells[self.columns.of("id")[0]]))
+            is_named = self.columns.names_people or corner in ("", "name")
+            return is_named and others <= len(self._skills) and not self._has_repeats()
         return self.columns.names_people and (bool(self._levels) or not others)
 
     def grid(self) -> Grid:
         return self._grid._replace(rows=self._rows)
 
+    def _texts(self, index: int) -> list[str]:
+        return matrix.texts(self._sample, index)
+
+    def _say(self, index: int, words: str) -> None:
+        self.shape.notes.append(f"the column {quoted(self.columns.headings[index])} {words}")
+
     def _has_repeats(self) -> bool:
-        ids = [cell for index in self.columns.of("id") for cell in matrix.texts(self._sample, index)]
+        ids = self._texts(self.columns.of("id")[0])
         return len(set(ids)) < len(ids)
 
+    def _find_person(self) -> None:
+        """In `id, employee_id, skill`, as a database has it, the id is the row's and not the person's."""
+        columns, [own, *_] = self.columns, self.columns.of("id")
+        heading, others = columns.headings[own], [index for index in columns.people if index in columns.free]
+        if not (self.shape.is_singular and others and key_of(heading) == "id") or self._has_repeats():
+            return
+        people = self._texts(others[0])
+        pairs = set(zip(people, self._texts(columns.of("skills")[0]), strict=False))
+        is_told = told_name(heading, self._reading.columns)
+        if 3 * len(set(people)) <= 2 * len(pairs) == 2 * len(self._texts(own)) and not is_told:
+            del columns.fields[own]
+            columns.take(others[0], "id")
+            self._dropped.append(own)
+            self._say(own, f"only counts rows; if it names people, give --column '{heading}=id'")
+
     def _find_levels(self) -> None:
-        columns = self.columns
+        columns, skills = self.columns, self.columns.of("skills")
+        several = [cell for index in skills for cell in self._texts(index) if re.search("[|,;]", cell)]
+        if not self.shape.is_singular and 4 * len(several) > len(self._sample):
+            self._drop_seniority()
+            return
         found = columns.named(known("levels")) + columns.of("levels")
         if self.shape.is_singular and self._has_repeats():
             found += columns.named(known("judgements"))
         for index in found:
-            if not ((cells := matrix.texts(self._sample, index)) and matrix.mostly_levels(cells)):
-                continue
-            skills = columns.of("skills")
             owner = max((each for each in skills if each < index), default=skills[0])
-            if owner not in self._levels:
+            if owner not in self._levels and (cells := self._texts(index)) and matrix.mostly_levels(cells):
                 self._levels[owner] = index
-                self.shape.notes.append(
-                    f"the column {quoted(columns.headings[index])} is read as the skills' level"
+                self._reading.columns_found.update(
+                    filter(None, [told_name(columns.headings[index], self._reading.columns)])
                 )
-        self._has_levels = True
+                self._say(index, "is read as the skills' level")
+
+    def _drop_seniority(self) -> None:
+        for index in self.columns.named(["level"]):
+            if not any(":" in cell or "=" in cell for cell in self._texts(index)):
+                self._dropped.append(index)
+                self._say(index, "is ignored, as it is a person's level and not a skill's")
 
     def _find_matrix(self) -> None:
-        found = matrix.skill_columns(self.columns, self._sample)
+        self._drop_seniority()
+        ids = self._texts(self.columns.of("id")[0])
+        # A log of tickets has its agents again and again.
+        is_log = 2 * len(set(ids)) < len(ids) and not self.columns.last_name
+        found = [] if is_log else matrix.skill_columns(self.columns, self._sample)
         self._skills = {index: self.columns.headings[index] for index in found}
         self._has_levels = matrix.has_levels(self._sample, found)
         names = ", ".join(map(quoted, list(self._skills.values())[:12])) + (", ..." if found[12:] else "")
@@ -111,29 +152,28 @@ class RosterTable:
         headings = list(self.columns.headings)
         for index in self.columns.guessed:
             headings[index] = self.columns.fields[index]
-        for index in (*self._skills, *self._levels.values(), *self._used_unit_columns()):
+        for index in (*self._skills, *self._levels.values(), *self._unit_columns, *self._dropped):
             headings[index] = ""
         if self._skills:
             headings[min(self._skills)] = "skills"
         return headings
 
-    def _used_unit_columns(self) -> list[int]:
-        return [i for i in self._unit_columns if any(map(pay.unit_in, matrix.texts(self._sample, i)))]
-
     def _rows(self) -> Iterator[Row]:
         headings, person = self._headings(), self.columns.of("id")[0]
         emptied = [i for i, heading in enumerate(headings) if self.columns.headings[i] and not heading]
-        is_plain = not (self._skills or self._levels or self._pay or self.columns.guessed)
+        is_plain = not (emptied or self._pay or self.shape.is_singular)
         above: Any = None
         for row in self._grid.rows():
             if row.line < self._header.line:
                 continue
             if row.cells == self._header.cells:
                 yield row._replace(cells=headings)
-            elif row.error or len(row.cells) < 2 or (is_plain and not self.shape.is_singular):
+            elif row.error or len(row.cells) < 2 or is_plain:
                 yield row
             else:
                 cells = [*row.cells, *[""] * (len(headings) - len(row.cells))]
+                for index in self.columns.last_name:
+                    cells[person] = f"{cell_text(cells[person])} {cell_text(cells[index])}"
                 if cell_text(cells[person]):
                     above = cells[person]
                 elif above is not None and self._continues(cells):
@@ -208,22 +248,24 @@ def find_matrix(grid: Grid, reading: Reading) -> RosterTable | None:
             break
         if side := columns.of("skills"):
             return _turned(grid, row, side[0], reading)
-        if not columns.headings[0] and all(columns.headings[1:3]):
-            # Nothing is written in the corner, so only the tasks can say that skills run down the side.
-            below = [each for each, _ in candidates if each.line > row.line]
+        across = columns.headings[1:]
+        if 0 in columns.fields or not all(across[:2]) or matrix.mostly_levels([*filter(None, across)]):
+            continue
+        # The corner does not say what runs down the side. It is people, unless the tasks ask for them.
+        below = [each for each, _ in candidates if each.line > row.line]
+        named = Columns(["id", *across], reading)
+        if (table := RosterTable(grid, row, named, reading)).is_whole:
             if reading.work and reading.work.skills & set(map(skill_key, matrix.texts(below, 0))):
                 return _turned(grid, row, 0, reading)
-            named = Columns(["id", *columns.headings[1:]], reading)
-            if (table := RosterTable(grid, row, named, reading)).is_whole:
-                return table
+            table.shape.notes.append("the first column is read as `id`")
+            return table
     return None
 
 
-def _turned(grid: Grid, header: Row, corner: int, reading: Reading) -> RosterTable | None:
-    grid = matrix.turned(grid, header, corner)
-    row, columns = next(headers(grid, reading))
-    if list(map(key_of, columns.headings[:1])) != ["id"]:
+def _turned(given: Grid, header: Row, corner: int, reading: Reading) -> RosterTable | None:
+    if (grid := matrix.turned(given, header, corner)) is None:
         return None
+    row, columns = next(headers(grid, reading))
     table = RosterTable(grid, row, columns, reading)
     table.shape.notes.append("people run along the top, so a line's number counts them from the header's")
     return table if table.is_whole else None
