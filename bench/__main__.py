@@ -23,6 +23,7 @@ USUAL = [
     "scale",
     "social",
     "startup",
+    "empty_rows",
 ]
 
 

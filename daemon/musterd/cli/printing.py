@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from musterd.cli.rejections import Rejections
+from musterd.report.wording import counted
 from musterd_schemas.outputs import Totals
 from musterd_schemas.rejected import Rejected
 
@@ -67,7 +68,7 @@ def summary(
     """`teamless` counts by pool the tasks that are assigned to nobody, as they ask for nothing."""
     flush_rejections()
     tasks = sum(sum(pool.tasks.values()) for pool in pools)
-    _say(f"{_counted(tasks, 'decision')} in {seconds:.2f} s; {_counted(rejected, 'record')} rejected")
+    _say(f"{counted(tasks, 'decision')} in {seconds:.2f} s; {counted(rejected, 'record')} rejected")
     for pool in sorted(pools, key=lambda pool: -pool.total_cost)[:_POOLS_SHOWN]:
         cost = pool.cost
         _say(f"pool {pool.pool}: staffing {pool.staffing}, team rule {pool.team}")
@@ -85,8 +86,8 @@ def summary(
         if pool.waiting_cost:
             _say(f"  waits  {pool.waiting_cost:,.2f}, which is not part of the cost")
         _say(
-            f"  staff  {pool.staff:,} of {_counted(pool.workers, 'worker')}, "
-            f"after {_counted(pool.hires, 'hire')} and {_counted(pool.fires, 'fire')}"
+            f"  staff  {pool.staff:,} of {counted(pool.workers, 'worker')}, "
+            f"after {counted(pool.hires, 'hire')} and {counted(pool.fires, 'fire')}"
         )
         if pool.teams:
             _say(
@@ -94,10 +95,10 @@ def summary(
             )
     if len(pools) > _POOLS_SHOWN:
         total = sum(pool.total_cost for pool in pools)
-        _say(f"and {_counted(len(pools) - _POOLS_SHOWN, 'more pool')}; all together cost {total:,.2f}")
+        _say(f"and {counted(len(pools) - _POOLS_SHOWN, 'more pool')}; all together cost {total:,.2f}")
     if count := sum(teamless.values()):
         note(
-            f"{_counted(count, 'task')} without skills went to nobody, though the records say `assigned`: "
+            f"{counted(count, 'task')} without skills went to nobody, though the records say `assigned`: "
             "fill in the skills, or name their column with --column HEADING=skills"
         )
     if tasks and not any(pool.workers for pool in pools if any(pool.tasks.values())):
@@ -105,10 +106,6 @@ def summary(
             "the tasks' pool has no workers: give --workers FILE, "
             "and check that both files name the same pool"
         )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _say_rejected(message: str) -> None:
