@@ -371,3 +371,60 @@ def test_a_row_that_is_there_twice_makes_no_log_of_changes(read):
 
 def test_times_without_a_zone_are_utc(log):
     assert log("Created,Agent\n2026-01-13 09:00,ann\n")[0].time.tzinfo == UTC
+
+
+@pytest.mark.parametrize(
+    ("headings", "urgent"),
+    [
+        ("Ticket#;Fila;Prioridade;Criado;Hora de Fechamento;Atendente/Proprietário", "4 Alta"),
+        ("ID;Categoría;Prioridad;Fecha de apertura;Fecha de resolución;Asignado a - Técnico", "Alta"),
+        ("ID;Catégorie;Priorité;Date d\u2019ouverture;Date de résolution;Attribué à - Technicien", "Élevée"),
+        ("Nummer;Gruppe;Priorität;Erstellt;Geschlossen;Bearbeiter", "4 hoch"),
+        ("number;assignment_group;severity;created;resolved;assigned_to", "2 - High"),
+    ],
+)
+def test_headings_in_other_words(log, headings, urgent):
+    assert log(f"{headings}\n7;billing;{urgent};{NINE};{TEN};ann\n") == [
+        LoggedTask("7", ["billing"], at("09:00"), None, at("10:00"), None, ["ann"], priority=1)
+    ]
+
+
+def test_the_ringing_of_a_call_is_no_handling_time(log):
+    headings = "uniqueid,dst,dcontext,start,answer,end,duration,billsec"
+    assert log(f"{headings}\n7,201,sales,{NINE},2026-01-13 09:10,{TEN},3600,3000\n") == [
+        LoggedTask("7", ["sales"], at("09:00"), at("09:10"), at("10:00"), 3000, ["201"])
+    ]
+
+
+@pytest.mark.parametrize("never", ["1900-01-01 00:00:00", "0000-00-00 00:00:00", "9999-12-31"])
+def test_a_date_that_stands_for_none_is_none(log, never):
+    tasks = log(f"ID,Group,Created,Solved at\n1,a,{NINE},{TEN}\n2,a,{NINE},{TEN}\n3,a,{NINE},{never}\n")
+    assert [task.resolved for task in tasks] == [at("10:00"), at("10:00"), None]
+    assert "taken as empty" not in log.notes
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (f"1,a,{NINE},ANSWERED\n2,a,{TEN},ANSWERED\n", "line 1: .* is a record, so add a header row above"),
+        (f"ID,Luotu,Ratkaistu\n1,{NINE},{TEN}\n", "such as --column 'Luotu=time'"),
+    ],
+)
+def test_a_log_without_a_known_time_is_told_the_cure(log, content, words):
+    with pytest.raises(UsageError, match=words):
+        log(content)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Start date", "03/04/2026"), ("Time spent", "90"), ("Priority level", "soon")]
+)
+def test_a_plain_table_takes_no_lone_heading_of_an_export(read, heading, cell):
+    outcome = read(f"ID,Skills,{heading}\nt,a,{cell}\n", "task")
+    assert (outcome.events, outcome.rejected) == ([Task(id="t", skills=["a"])], [])
+    assert f"columns ignored: '{heading}'" in outcome.notes
+
+
+def test_a_plain_table_loses_no_row_to_a_guessed_column(read):
+    outcome = read(f"ID,Skills,Opened,Closed\n1,a,{NINE},{TEN}\n2,a,{NINE},{TEN}\n3,a,soon,{TEN}\n", "task")
+    assert outcome.column("duration") == [3600, 3600, None]
+    assert "line 4, column C (Opened) is taken as empty" in outcome.notes

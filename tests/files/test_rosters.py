@@ -306,3 +306,23 @@ def test_a_rate_by_time_runs_with_a_note_or_is_converted(read):
     assert (outcome.column("outsourcing_fee"), "--set fee_period=" in outcome.notes) == ([40], True)
     assert read("id,skills,Hourly rate\nw,a,40\n", fee_period="15m").column("outsourcing_fee") == [10]
     assert read("id,skills,Day rate\nw,a,400\n", fee_period="1h").column("outsourcing_fee") == [50]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Skills offered,Skill count\nw,a|b,2\n",
+        "Headline,Skills,URL\nWelder,a|b,w\n",
+        "Last name,Skills,Email\nx,a|b,w\n",
+        "Name,Time,Skills\nw,Full time,a|b\n",
+        json.dumps([{"name": "w", "time": "Monday 10am-1pm", "skills": "a, b"}]),
+    ],
+)
+def test_a_roster_in_its_owners_words(read, content):
+    outcome = read(content)
+    assert (outcome.events, outcome.rejected) == ([Worker(id="w", skills=["a", "b"])], [])
+    assert "is read as" in outcome.notes or "holds no dates" in outcome.notes
+
+
+def test_a_mistyped_date_of_joining_is_still_rejected(read):
+    assert "is not a date" in read("ID,Skills,Time\nw,a,32 Jan 2026\n").rejected[0]

@@ -55,6 +55,8 @@ class Header(NamedTuple):
     days: Mapping[str, int] = {}
     product: Mapping[str, Any] = {}
     is_plain: bool = True
+    guessed: frozenset[str] = frozenset()
+    """The fields of a plain header that only an export's headings give. They never cost a row."""
     of_calls: bool = False
     borrows_time: bool = False
     """Whether `time` is that of a change or an end, which tells of the creation only in a log of changes."""

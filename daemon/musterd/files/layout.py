@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ _COLUMNS = 1_000
 _SLIPS_WITHIN = 30
 _SAMPLED_ROWS, _SAMPLED_BYTES, _SAMPLED_VALUES = 1_000, 1 << 18, 20
 _IGNORED_NAMED = 12
+_MOMENT = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}[ T]+\d{1,2}:\d\d")
 
 
 class Layout(NamedTuple):
@@ -139,8 +141,15 @@ def _choose(grids: Sequence[Grid], struct: type | None, reading: Reading) -> Lay
 
 def _nearness(layout: Layout) -> tuple[int, int, int]:
     header = layout.header
+    if _is_record(layout):
+        return 0, -layout.line, len(layout.headings)
     slips = header.slips() if len(header.ignored) <= _SLIPS_WITHIN else []
     return len(header.columns) + len(slips), -layout.line, len(layout.headings)
+
+
+def _is_record(layout: Layout) -> bool:
+    """A row of data may hold a word such as `Answered`, but no header holds a moment."""
+    return sum(map(bool, layout.headings)) > 2 and any(map(_MOMENT.match, layout.headings))
 
 
 def _candidates(grid: Grid, struct: type | None, reading: Reading) -> Iterator[Layout]:
@@ -213,10 +222,23 @@ def check_layout(layout: Layout) -> None:
         seen = (
             ", ".join(quoted(heading, 30) for heading in layout.headings[:12] if heading) or "nothing legible"
         )
-        raise UsageError(
-            f"{place}: the header lacks {names} (it has {seen}): add a header row that names "
-            f"the columns, or give --column HEADING={layout.missing[0]}"
-        )
+        raise UsageError(f"{place}: the header lacks {names} (it has {seen}): {_cure_for_missing(layout)}")
     if clash := header.clash():
         both = " and ".join(map(column_name, clash[:2]))
         raise UsageError(f"{place}: columns {both} both hold `{clash[0].field}`: remove one")
+
+
+def _cure_for_missing(layout: Layout) -> str:
+    field = layout.missing[0]
+    if _is_record(layout):
+        fields = "id, created, answered, resolved, agent, skills" if field == "time" else "id, skills, time"
+        return f"this line is a record, so add a header row above it, with names such as {fields}"
+    cells = next((row.cells for row in layout.rows() if row.cells), ()) if field == "time" else ()
+    if dated := [
+        name for name, cell in zip(layout.headings, cells, strict=False) if _MOMENT.match(_text(cell))
+    ]:
+        flag = f"--column '{quoted(dated[0])[1:-1]}=time'"
+        return f"name the column that says when each task came, such as {flag}"
+    if layout.header.columns:
+        return f"add that column, or name the one that holds it with --column HEADING={field}"
+    return f"add a header row that names the columns, or give --column HEADING={field}"

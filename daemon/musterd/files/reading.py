@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
+from msgspec.structs import replace
+
 from musterd_schemas import codec
 from musterd_schemas.errors import BadEvent, UsageError
 from musterd_schemas.outputs import Refusal
 from musterd_schemas.rejected import Rejected
+from musterd_schemas.settings import PoolSettings
 from musterd_schemas.values import Duration
 
 Kind = Literal["task", "worker", "link", "score"]
@@ -49,6 +52,8 @@ class Reading:
     salary_period: Duration | None = "task"
     fee_period: Duration | None = "task"
     """The run's settings, to which pay by the year or the hour is converted. None leaves it as it is."""
+    may_pay_by_the_hour: bool = False
+    """Lets pay with a unit of time change a period of `task` to an hour. The caller then takes that over."""
     work: Work | None = None
     verbatim: bool = False
     """Leaves each level in its skill's name, for a first look at the tasks."""
@@ -69,6 +74,14 @@ class Reading:
     def ignore_pay_periods(self) -> None:
         """For work that pays nobody, and so need not know what a salary is for."""
         self.salary_period = self.fee_period = None
+
+    def with_pay_periods(self, settings: PoolSettings) -> PoolSettings:
+        """With those that the rosters have been read for."""
+        return replace(
+            settings,
+            salary_period=self.salary_period or settings.salary_period,
+            fee_period=self.fee_period or settings.fee_period,
+        )
 
     def note(self, file: str, topic: str, words: str) -> None:
         """Speaks once of each topic in a file."""

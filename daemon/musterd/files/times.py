@@ -68,14 +68,14 @@ def standard_time(text: str) -> datetime | None:
 def parse_time(text: str) -> dict[DateOrder, datetime]:
     """The time under each order of day, month and year that the text allows. Raises ValueError."""
     with suppress(ValueError, OverflowError):
-        if len(text) <= 80 and (readings := _readings(_folded(text))):
+        if len(text) <= 80 and (readings := _readings(folded(text))):
             return readings
     raise ValueError(f"{quoted(text)} is not a date: write one such as 2026-01-05 or 2026-01-05 09:00 +01:00")
 
 
 def parse_duration(text: str) -> float:
     """Seconds, from `1h30m`, `90 minutes`, `1:30` or `PT1H30M`. Raises ValueError."""
-    plain = _folded(text[:80])
+    plain = folded(text[:80])
     if span := _SPAN.fullmatch(plain):
         days, hours, minutes, seconds = (float(part or 0) for part in span.groups())
         return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
@@ -87,7 +87,8 @@ def parse_duration(text: str) -> float:
     return sum(float(count.replace(",", ".")) * UNIT_SECONDS[unit] for count, unit in terms)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    """In lower case, without accents, and with single spaces."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(bare.lower().split())
 

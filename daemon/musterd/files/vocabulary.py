@@ -12,4 +12,7 @@ def section(name: str) -> Any:
 
 @functools.cache
 def _whole() -> dict[str, Any]:
-    return tomllib.loads(resources.files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
+    whole = tomllib.loads(resources.files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
+    for field, headings in whole.pop("translations").items():
+        whole["export"][field] += headings
+    return whole

@@ -71,9 +71,18 @@ def match_export(headings: Sequence[str], struct: type, told: Mapping[str, str],
         # A mistyped Skills is likelier to hold them than a Category beside it.
         absent.append("skills")
     doubled = own.doubled if struct is Task else []
-    of_calls = not product and any(words("calls").intersection(words_of(heading)) for heading in headings)
+    names_calls = any(words("calls").intersection(words_of(heading)) for heading in headings)
     return Header(
-        columns, ignored, absent, doubled, found.days, product, is_plain, of_calls, found.borrows_time
+        columns,
+        ignored,
+        absent,
+        doubled,
+        days=found.days,
+        product=product,
+        is_plain=is_plain,
+        guessed=frozenset(found.fields - own.fields - {*given.values(), "rank"} if is_plain else ()),
+        of_calls=product.get("of_calls", False) if product else names_calls,
+        borrows_time=found.borrows_time,
     )
 
 

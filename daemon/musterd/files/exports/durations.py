@@ -17,7 +17,9 @@ def unused_fields(layout: Layout) -> set[str]:
     has_end = header.fields & {"resolved", "turnaround"} and header.fields & {"time", "answered"}
     if not is_stated and (has_end or (header.of_calls and "duration" in header.fields)):
         return {"assignee"}
-    return {"assignee", "answered", "resolved", "turnaround", "wait"}
+    # In a plain list of work, a lone `Start date` may mean anything.
+    doubtful = () if {"time", "duration"} <= header.fields else header.guessed
+    return {"assignee", "answered", "resolved", "turnaround", "wait", *doubtful}
 
 
 class Durations:

@@ -52,10 +52,12 @@ class ExportTable(Table):
         parse = super()._parser(column)
         is_told = told_name(column.heading, self._reading.columns) is not None
         is_guess = field in SPANS and not is_told and not key_of(column.heading).startswith("duration")
-        if header.is_plain and field not in _LOG_ONLY and field not in header.days and not is_guess:
+        if header.is_plain and field not in {*_LOG_ONLY, *header.days, *header.guessed}:
             return parse
         if field in header.days:
             parse = clocks.parse_clock
+        elif field in MOMENTS:
+            return lambda cell: None if values.is_no_date(cell) else parse(cell)
         elif field in SPANS:
             said, place = self._unit_heading(column), self._layout.place
             parse = clocks.span_parser(parse, column, said, header.of_calls, self._reading, place)
@@ -80,7 +82,9 @@ class ExportTable(Table):
 
     def _fault(self, struct: type, field: str, error: Exception) -> None:
         """No row is lost for a value that it can do without."""
-        needed = ("id", "time") if self._is_log else (*table_fields(Task), "rank")
+        needed = (
+            ("id", "time") if self._is_log else {*table_fields(Task), "rank"} - self._layout.header.guessed
+        )
         if field in needed or isinstance(error, Ambiguous):
             super()._fault(struct, field, error)
         else:

@@ -10,6 +10,7 @@ from typing import Any
 from musterd.files import vocabulary
 from musterd.files.cells import Parser, tidy
 from musterd.files.reading import Reading
+from musterd.files.times import folded
 from musterd_schemas import codec
 from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
@@ -32,6 +33,10 @@ def words(name: str) -> frozenset[str]:
 
 def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and (not cell or (len(cell) < 5 and cell.lower() in words("no_value")))
+
+
+def is_no_date(cell: Any) -> bool:
+    return is_blank(cell) or str(cell)[:10] in words("no_date")
 
 
 def priority_parser(number: Parser, is_rank: bool, reading: Reading, file: str) -> Parser:
@@ -60,7 +65,7 @@ def priority_parser(number: Parser, is_rank: bool, reading: Reading, file: str) 
 def _worded_priority(text: str) -> int | None:
     """Beside a number the word decides, as some products count up to the most urgent and others down."""
     known = {word: int(rank) for rank, some in vocabulary.section("priorities").items() for word in some}
-    plain = " ".join(re.findall("[a-z0-9]+", text.lower()))
+    plain = " ".join(re.findall("[a-z0-9]+", folded(text)))
     numbered = _NUMBERED.fullmatch(plain)
     word = (numbered[1] or numbered[2]) if numbered else plain
     if (word := word.removesuffix(" priority").removeprefix("priority ")) in known:

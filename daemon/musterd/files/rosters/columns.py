@@ -29,14 +29,16 @@ class Columns:
         self.guessed: list[int] = []
         self.people = self.named(known("people", "people_endings"))
         self._guess("id", self.people[:1])
-        self.last_name = [] if self.of("id") else self.named(known("last_names"))[:1]
-        self._guess("id", self.named(known("first_names"))[:1] if self.last_name else [])
+        first_name = [] if self.of("id") else self.named(known("first_names"))[:1]
+        self.last_name = self.named(known("last_names"))[: len(first_name)]
+        self._guess("id", first_name[: len(self.last_name)])
+        self._guess("id", self.named(known("accounts"))[:1])
         self._guess("skills", self.named(known("ranks", "rank_endings")))
         self._guess("skills", self.named([*known("many_skills"), *known("one_skill", "skill_endings")])[:1])
         for field in pay.SETTINGS:
             found = [index for index, heading in self.free.items() if pay.field_of(heading) == field]
             # `Monthly income` may be there for other readers, so it is never what stops a run.
-            if field == "salary" and reading.salary_period == "task":
+            if field == "salary" and reading.salary_period == "task" and not reading.may_pay_by_the_hour:
                 found = [index for index in found if slip_for(headings[index], list(pay.SETTINGS))]
             self._guess(field, found[:1])
 

@@ -9,7 +9,7 @@ from musterd.files.reading import Reading
 from musterd.files.rosters import pay
 from musterd.files.rosters.columns import Columns, known
 from musterd.files.rosters.levels import parse_level
-from musterd.files.rosters.shapes import Shape
+from musterd.files.rosters.shapes import HOLDS_NO_DATES, Shape, is_no_moment
 from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
 
@@ -52,13 +52,20 @@ class RosterKeys:
             # An event with a `type` may be a producer's message, whose unknown fields are its own.
             if "type" in data and key_of(key) not in (key_of(field), "rate"):
                 continue
+            if field == "time" and "type" not in data and is_no_moment(str(data[key] or "")):
+                del data[key]
+                self._say(f"the field {quoted(key)} {HOLDS_NO_DATES}")
+                continue
             unit = self._strip_unit(data, key, field, place) if field in pay.SETTINGS else None
             is_guess = index in columns.guessed and not (field == "id" and columns.last_name)
             if (is_guess or (unit and key_of(key) != key_of(field))) and field not in data:
                 data[field] = data.pop(key)
-                if (words := f"the field {quoted(key)} is read as `{field}`") not in self.shape.notes:
-                    self.shape.notes.append(words)
+                self._say(f"the field {quoted(key)} is read as `{field}`")
         return data
+
+    def _say(self, words: str) -> None:
+        if words not in self.shape.notes:
+            self.shape.notes.append(words)
 
     def _strip_unit(self, data: dict[Any, Any], key: str, field: str, place: int) -> str | None:
         unit = None if key == field else pay.unit_in(key)

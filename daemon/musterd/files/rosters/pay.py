@@ -108,6 +108,8 @@ def split_cell(text: str, unit: str | None, decimal: str | None) -> tuple[str, s
 
 def convert(chunks: Sequence[Chunk], units: Mapping[int, Mapping[str, str]], reading: Reading) -> None:
     """Changes the workers. Raises UsageError for a salary that would be paid for something else."""
+    if reading.may_pay_by_the_hour:
+        _pay_by_the_hour(units, chunks[0].file, reading)
     periods = {"salary_period": reading.salary_period, "fee_period": reading.fee_period}
     for name, period in periods.items():
         if period is not None and reading.work and _is_period(told := reading.work.settings.get(name)):
@@ -119,6 +121,16 @@ def convert(chunks: Sequence[Chunk], units: Mapping[int, Mapping[str, str]], rea
                     where = f"{'line' if chunk.by_line else 'record'} {place}"
                     if words := _convert(worker, field, unit, period, f"{chunk.file}, {where}"):
                         reading.note(chunk.file, f"{field} {unit} {bool(worker.shifts)}", f"{where}: {words}")
+
+
+def _pay_by_the_hour(units: Mapping[int, Mapping[str, str]], file: str, reading: Reading) -> None:
+    for field, setting in SETTINGS.items():
+        is_open = getattr(reading, setting) == "task" and not (
+            reading.work and setting in reading.work.settings
+        )
+        if is_open and any(own.get(field, "task") != "task" for own in units.values()):
+            setattr(reading, setting, "1h")
+            reading.note(file, setting, f"the pay in `{field}` is for a length of time, so `{setting}` is 1h")
 
 
 def _convert(worker: Worker, field: str, unit: str, period: Duration, place: str) -> str:

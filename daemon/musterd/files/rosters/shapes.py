@@ -8,7 +8,7 @@ from typing import Any
 
 from musterd.files.cells import Levelled, cell_text
 from musterd.files.grid import Grid, Row
-from musterd.files.headings import key_of, told_name
+from musterd.files.headings import key_of, told_name, words_of
 from musterd.files.reading import Reading
 from musterd.files.rosters import matrix, pay
 from musterd.files.rosters.columns import Columns, known
@@ -22,6 +22,7 @@ _SAMPLE = 2_000
 _COLUMNS = 1_000
 _SCALE = re.compile(r"(?:\b[01] ?(?:-|\u2013|to) ?|out of |/ ?)([1-9][0-9]{0,2})\b|%")
 _TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|sum|count|average)\W*", re.IGNORECASE)
+HOLDS_NO_DATES = "is ignored, as it holds no dates; if it has working hours, write them under `shifts`"
 
 
 @dataclass
@@ -56,6 +57,8 @@ class RosterTable:
         self._unit_columns = [index for index in units if any(map(pay.unit_in, self._texts(index)))][:1]
         if not self.shape.is_events:
             self._find_person()
+            self._find_skills()
+            self._drop_hours()
             if columns.of("skills"):
                 self._find_levels()
             else:
@@ -109,6 +112,20 @@ class RosterTable:
             columns.take(others[0], "id")
             self._dropped.append(own)
             self._say(own, f"only counts rows; if it names people, give --column '{heading}=id'")
+
+    def _find_skills(self) -> None:
+        """Under a heading such as `Skills offered`, if no other column can hold them."""
+        free = {} if self.columns.of("skills") else self.columns.free
+        named = [index for index, heading in free.items() if {"skill", "skills"} & set(words_of(heading))]
+        worded = [index for index in named if not matrix.mostly_levels(self._texts(index))]
+        if len(worded) == 1 and not matrix.skill_columns(self.columns, self._sample):
+            self.columns.take(worded[0], "skills")
+
+    def _drop_hours(self) -> None:
+        for index in self.columns.of("time"):
+            if (cells := self._texts(index)) and all(map(is_no_moment, cells)):
+                self._dropped.append(index)
+                self._say(index, HOLDS_NO_DATES)
 
     def _find_levels(self) -> None:
         columns, skills = self.columns, self.columns.of("skills")
@@ -218,6 +235,11 @@ class RosterTable:
                 cells[index], unit = pay.split_cell(cell_text(cells[index]), unit, self._reading.decimal)
             if unit and cell_text(cells[index]):
                 self.shape.units.setdefault(line, {})[held] = unit
+
+
+def is_no_moment(text: str) -> bool:
+    """A roster's `Time` may be `Full time` or `Monday 10am-1pm`. Anything like a date is left to be read."""
+    return bool(re.search("[a-zA-Z]{3}", text)) and not re.search(r"\d{4}|\d[-/. ]\w+[-/., ]+\d\d", text)
 
 
 def headers(grid: Grid, reading: Reading, word: str | None = None) -> Iterator[tuple[Row, Columns]]:
