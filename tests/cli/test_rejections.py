@@ -75,14 +75,14 @@ def test_stray_rejections_keep_their_own_lines_and_their_order():
     strays = [rejected("'x' is odd: mend it", 2), rejected("no id", 5), rejected("'y' is odd: mend it", 9)]
     many = [rejected(f"fault {number}", 10 + number) for number in range(250)]
     for each in strays + many:
-        held.add(each)
+        held.add(each, "rejected")
     assert len(said) > 150, "too many causes are not all kept"
     held.flush()
-    assert said == list(map(str, strays + many))
+    assert said == [f"musterd: rejected: {each}" for each in strays + many]
 
 
 def test_behind_a_pipe_a_message_does_not_wait_for_the_end(monkeypatch):
     monkeypatch.setattr(rejections, "_FIRST_WAIT", 0)
     said = queue.Queue()
-    rejections.Rejections(said.put, lambda _: None, piped=True).add(rejected("no id"))
-    assert said.get(timeout=60) == "f, line 2: no id"
+    rejections.Rejections(said.put, lambda _: None, piped=True).add(rejected("no id"), "not sent")
+    assert said.get(timeout=60) == "musterd: not sent: f, line 2: no id"

@@ -23,12 +23,12 @@ def note(words: str) -> None:
     _say(f"musterd: note: {words}")
 
 
-def rejection(rejected: Rejected) -> None:
+def rejection(rejected: Rejected, fate: str = "rejected") -> None:
     """Within a command it is said later, together with the others of its cause."""
     if _held:
-        _held[-1].add(rejected)
+        _held[-1].add(rejected, fate)
     else:
-        _say_rejected(str(rejected))
+        _say(f"musterd: {fate}: {rejected}")
 
 
 def flush_rejections() -> None:
@@ -39,7 +39,7 @@ def flush_rejections() -> None:
 
 @contextmanager
 def holding_rejections(keep: Callable[[Rejected], None], piped: bool) -> Iterator[None]:
-    _held.append(Rejections(_say_rejected, keep, piped))
+    _held.append(Rejections(_say, keep, piped))
     try:
         yield
     finally:
@@ -106,10 +106,6 @@ def summary(
             "the tasks' pool has no workers: give --workers FILE, "
             "and check that both files name the same pool"
         )
-
-
-def _say_rejected(message: str) -> None:
-    _say(f"musterd: rejected: {message}")
 
 
 def _say(line: str) -> None:

@@ -21,14 +21,16 @@ class Rejections:
 
     def __init__(self, say: Callable[[str], None], keep: Callable[[Rejected], None], piped: bool) -> None:
         self._say, self._keep, self._piped = say, keep, piped
-        self._tally = Tally()
+        self._tally, self._fate = Tally(), ""
         self._lock = threading.RLock()
         self._timer: threading.Timer | None = None
         self._wait = _FIRST_WAIT
 
-    def add(self, rejected: Rejected) -> None:
+    def add(self, rejected: Rejected, fate: str) -> None:
+        """`fate` is the command's word for what becomes of such records."""
         self._keep(rejected)
         with self._lock:
+            self._fate = fate
             self._tally.add(rejected)
             if self._tally.is_full:
                 self.flush()
@@ -44,7 +46,7 @@ class Rejections:
                 self._timer.cancel()
             tally, self._tally, self._timer = self._tally, Tally(), None
             for message in tally.messages():
-                self._say(message)
+                self._say(f"musterd: {self._fate}: {message}")
 
 
 @contextmanager

@@ -65,7 +65,7 @@ def command(
         for record in (record for file in files for record in read_events(file, None, reading)):
             if isinstance(record, Rejected):
                 rejected += 1
-                printing.rejection(record)
+                printing.rejection(record, "not sent")
             else:
                 yield record
 
