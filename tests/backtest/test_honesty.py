@@ -96,6 +96,18 @@ def test_a_log_without_names_has_seats_and_no_loads(tmp_path):
     assert found["replayed"]["mean_wait"] is not None
 
 
+def test_seats_for_tickets_that_lie_open_for_days_tell_no_waits(tmp_path):
+    held = [(n, "x", when(n * DAY), when(n * DAY + HOUR), when((n + 3) * DAY)) for n in range(6)]
+    found = backtest(tmp_path, table(CALLS[:-1], held))
+    assert [found[each]["mean_wait"] for each in ("actual", *REPLAYS)] == [HOUR, None, None]
+
+
+def test_whoever_plans_with_a_hopeful_model_is_told(tmp_path):
+    slow = [(300 * n, 300 * n + 100 * (n % 3 > 0), 50, "a") for n in range(30)]
+    done = run(tmp_path, calls(*slow), "--within", "20s", "--out-dir", tmp_path / "desk")
+    assert "where the real desk started 33%, so a plan from these files will be too hopeful" in done.err
+
+
 def test_a_log_that_tells_nothing_names_the_cure(tmp_path):
     done = run(tmp_path, made_up.export(made_up.chats(days=1), without=["Assignee", "First reply at"]))
     assert (done.code, "--column HEADING=assignee" in done.err) == (2, True)
@@ -109,7 +121,7 @@ def test_rows_that_are_left_out_are_counted_by_cause(tmp_path):
         (3, "x", when(0), "", "", "a"),
         (4, "x", when(90), when(80), when(99), "a"),
         (5, "x", "", when(80), when(99), "a"),
-        (6, "x", "1900-01-01 00:00", when(80), when(99), "a"),
+        (6, "x", "1926-01-01 00:00", when(80), when(99), "a"),
         (7, "x", "soon", when(80), when(99), "a"),
         (8, "x", "later", when(80), when(99), "a"),
     ]

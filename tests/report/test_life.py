@@ -76,7 +76,7 @@ def test_the_best_fixed_roster_has_the_best_crew_for_each_shift(terms):
     assert best.cost + best.waiting_cost <= min(around)
     model = Model(histories(events, NEVER_HIRE, [])["default"])
     roster = frozenset(person.number for person in model.people if person.id in best.roster)
-    assert model.value(roster) == pytest.approx(best.cost + best.waiting_cost, rel=0.03)
+    assert model.score(roster) == (0, pytest.approx(best.cost + best.waiting_cost, rel=0.03))
 
 
 def test_no_run_of_a_stream_with_every_kind_of_event_beats_the_bounds():

@@ -1,9 +1,10 @@
-"""The report in a real browser."""
+"""The reports of `backtest` and `plan staff` in a real browser."""
 
 import pytest
 
 from tests.backtest import made_up
 from tests.backtest.running import run
+from tests.cli.in_process import musterd
 from tests.observe.browser import chromium
 
 HOSTILE = {
@@ -22,9 +23,22 @@ def browser():
         yield one
 
 
-def opened(browser, folder, log):
-    done = run(folder, log, "--html", folder / "report.html")
+def backtest_page(browser, folder, log, *flags):
+    done = run(folder, log, "--html", folder / "report.html", *flags)
     assert done.code == 0
+    return opened(browser, folder, done)
+
+
+def hostile_export():
+    chats = [
+        chat._replace(agent=HOSTILE.get(chat.agent, chat.agent), skill=HOSTILE.get(chat.skill, chat.skill))
+        for chat in made_up.chats(days=1)
+    ]
+    return made_up.export(chats)
+
+
+def opened(browser, folder, done):
+    """On a telephone's screen, where the page must need nothing else and say what the command said."""
     page, trouble = browser.new_page(viewport={"width": 380, "height": 700}), []
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request))
     page.on("console", trouble.append)
@@ -39,17 +53,24 @@ def opened(browser, folder, log):
 
 
 def test_names_stay_text(browser, tmp_path):
-    chats = [
-        chat._replace(agent=HOSTILE.get(chat.agent, chat.agent), skill=HOSTILE.get(chat.skill, chat.skill))
-        for chat in made_up.chats(days=1)
-    ]
-    page = opened(browser, tmp_path, made_up.export(chats))
+    page = backtest_page(browser, tmp_path, hostile_export())
     assert set(HOSTILE.values()) <= set(page.locator("tbody th").all_inner_texts())
     assert [page.locator(tag).count() for tag in ("script", "h1", "img")] == [0, 1, 4]
     assert page.title() == "musterd backtest: log.csv"
 
 
 def test_what_is_unknown_gets_no_chart(browser, tmp_path):
-    page = opened(browser, tmp_path, made_up.export(made_up.chats(days=1), without=["First reply at"]))
+    page = backtest_page(browser, tmp_path, made_up.export(made_up.chats(days=1), without=["First reply at"]))
     assert page.locator("img").count() == 2
     assert page.locator("tr", has_text="Mean wait").locator("td").all_inner_texts() == ["unknown"] * 3
+
+
+@pytest.mark.parametrize(("share", "code"), [("50%", 0), ("100%", 1)])
+def test_names_stay_text_in_a_plan(browser, tmp_path, share, code):
+    run(tmp_path, hostile_export(), "--out-dir", tmp_path)
+    files = tmp_path / "tasks.jsonl", "--workers", tmp_path / "workers.csv"
+    done = musterd("plan", "staff", *files, "--share", share, "--html", tmp_path / "report.html")
+    page = opened(browser, tmp_path, done)
+    assert done.code == code
+    assert set(HOSTILE.values()) <= set(page.locator(".names li, tbody th").all_inner_texts())
+    assert [page.locator(tag).count() for tag in ("script", "h1", "img")] == [0, 1, 1]

@@ -133,4 +133,4 @@ def test_the_model_costs_a_queue_of_like_people_as_the_engine_does(agency):
     events[9:9] = [Worker(id="agency", skills=["calls"], outsourcing_fee=40, pinned=True)] * agency
     model = Model(histories(events, NEVER_HIRE, [])["default"])
     for count, run in list(enumerate(by_headcount(events)))[4:]:
-        assert model.value(frozenset(range(count))) == pytest.approx(run.cost + run.waiting_cost)
+        assert model.score(frozenset(range(count))) == (0, pytest.approx(run.cost + run.waiting_cost))

@@ -118,7 +118,7 @@ def _outcomes(log: Log, found: Inference, progress: Callable[[str, float], objec
 def _told(log: Log, found: Inference) -> list[Told]:
     """All three are judged on the same tasks' waits, where the log has any."""
     timed = np.array([entry.start is not None for entry in log.entries])
-    replays = (timed | (not timed.any())) & found.handling.tells_waits
+    replays = (timed | (not timed.any())) & found.tells_waits
     loads, occupancy = found.people != "seats", found.handling_is_known
     actual = Told(timed, log.names_people, occupancy and (log.names_people or not loads))
     return [actual, Told(replays, loads, occupancy), Told(replays, loads, occupancy)]

@@ -129,9 +129,14 @@ def _handling(found: Inference) -> Iterator[str]:
     elif found.handling_is_known:
         yield f"The time from answer to end is taken for handling time. The median is {median}."
     else:
+        effect = (
+            "is unknown. In the replays a task takes up room for that long, and waits only for room."
+            if found.tells_waits
+            else "and the replays' waits are unknown."
+        )
         yield (
             f"The time from first answer to resolution (median {median}) is not handling time, so occupancy "
-            f"is unknown. In the replays a task takes up room for that long, and waits only for room. {_CURE}"
+            f"{effect} {_CURE}"
         )
     if handling.filled:
         yield f"The log lacks that time for {counted(handling.filled, 'task')}, so the median stands in."

@@ -42,6 +42,11 @@ class Inference(NamedTuple):
     """Who really had each task, or in which seat."""
 
     @property
+    def tells_waits(self) -> bool:
+        """Seats that are counted from how long tickets lay open would only give the log's waits back."""
+        return self.handling.tells_waits and (self.handling.is_work or self.people != "seats")
+
+    @property
     def typical_handling(self) -> int:
         return statistics.median_low(end - start for start, end in self.handling.spans)
 

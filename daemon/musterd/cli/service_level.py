@@ -1,4 +1,4 @@
-"""The flags `--within` and `--share`."""
+"""The flags that give a length of time, and `--share`."""
 
 import math
 
@@ -7,12 +7,12 @@ from musterd_schemas.errors import UsageError
 from musterd_schemas.values import duration_millis
 
 
-def seconds_within(text: str) -> float:
+def seconds_of(flag: str, text: str) -> float:
     """A bare number is seconds."""
     try:
         return duration_millis(f"{text}s" if text.replace(".", "", 1).isdecimal() else text) / 1000
     except ValueError as error:
-        raise UsageError(f"--within: {error}") from None
+        raise UsageError(f"{flag}: {error}") from None
 
 
 def share_of(text: str) -> float:

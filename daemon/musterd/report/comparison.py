@@ -114,7 +114,7 @@ def compare(
 ) -> Comparison:
     """Policies run with the settings' team rule, and rules with everyone on staff."""
     found = Comparison(summary := Summary(), {}, {}, [])
-    events, settings = _without_choices(events, settings, summary)
+    events, settings = without_choices(events, settings, summary.notes)
     total, done = len(policies) + len(rules) + bounds * (_ROSTER_STAGES + _BOUND_STAGES + 1), 0
 
     def stage(doing: str, length: int = 1) -> Callable[[float], object]:
@@ -214,8 +214,8 @@ def _add_bounds(
             summary.notes.append(f"The bound on {name} holds, but was still rising when its steps ran out.")
 
 
-def _without_choices(
-    events: Sequence[Event], settings: PoolSettings, summary: Summary
+def without_choices(
+    events: Sequence[Event], settings: PoolSettings, notes: list[str]
 ) -> tuple[Sequence[Event], PoolSettings]:
     """No setting may switch the very thing that is compared, nor keep a policy from acting."""
     kept, switches, advises = list(events), False, settings.roster_changes == "advise"
@@ -229,11 +229,9 @@ def _without_choices(
                 others["roster_changes"], advises = "apply", True
             kept[place] = replace(event, settings=others)
     if switches:
-        summary.notes.append("The stream's own changes of `staffing` and `team` were left out.")
+        notes.append("The stream's own changes of `staffing` and `team` were left out.")
     if advises:
-        summary.notes.append(
-            "The policies ran with `roster_changes` set to `apply`, as if all advice were followed."
-        )
+        notes.append("The policies ran with `roster_changes` set to `apply`, as if all advice were followed.")
     return kept, replace(settings, roster_changes="apply")
 
 

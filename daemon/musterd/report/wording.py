@@ -144,3 +144,7 @@ def span(seconds: float | None) -> str:
         return "unknown"
     size, unit = next((each for each in _UNITS if seconds >= 2 * each[0]), (1, "s"))
     return f"{seconds / size:,.{int(seconds < 99.95 * size)}f}".removesuffix(".0") + f" {unit}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

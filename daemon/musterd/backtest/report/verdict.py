@@ -71,6 +71,18 @@ def warnings(summary: Summary) -> Iterator[str]:
         yield f"With fewer than {_FEW} tasks, the differences are mostly chance."
 
 
+def caution_for_plans(summary: Summary) -> Iterator[str]:
+    """A plan that is made from the inferred desk has the model's gap too."""
+    actual, plain = summary.actual.service_level, summary.baseline.service_level
+    if summary.replayed.service_level is None:
+        yield "the log does not tell how long tasks take, so give --handling before you plan with these files"
+    elif actual is not None and plain is not None and plain - actual > _ALIKE:
+        yield (
+            f"the model starts {plain:.0%} of the tasks in time where the real desk started {actual:.0%}, "
+            "so a plan from these files will be too hopeful: set its target that much higher"
+        )
+
+
 def _chance(result: Backtest) -> float:
     """Two standard errors of the change in the mean wait, by batch means: one bad night is no finding."""
     _, plain, own = result.measures

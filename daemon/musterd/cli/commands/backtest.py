@@ -44,6 +44,7 @@ def command(
     """
     from musterd.backtest import backtest, saving
     from musterd.backtest.loading import load
+    from musterd.backtest.report import verdict
     from musterd.cli import printing, progress, service_level, tables, workforce
     from musterd.engine import Engine
     from musterd.files import read_all
@@ -51,8 +52,8 @@ def command(
     from musterd_schemas.config import load_settings
 
     settings = load_settings(config, {}, set_).pool
-    target = None if within is None else service_level.seconds_within(within)
-    millis = None if handling is None else round(1000 * service_level.seconds_within(handling, "--handling"))
+    target = None if within is None else service_level.seconds_of("--within", within)
+    millis = None if handling is None else round(1000 * service_level.seconds_of("--handling", handling))
     reports.check(html, [log, workers])
     if out_dir:
         saving.check(out_dir)
@@ -64,8 +65,9 @@ def command(
         printing.note(words)
         notes.append(printable(words))
 
-    reading.on_note = note
+    reading.on_note, reading.may_pay_by_the_hour = note, True
     roster = workforce.one_workforce(read_all(workers, "worker", reading)) if workers else []
+    settings = reading.with_pay_periods(settings)
     loaded = load(log, reading, printing.rejection)
     printing.warm(Engine(settings))
     with progress.shown() as show:
@@ -79,6 +81,8 @@ def command(
         people, tasks, toml = saving.save(result.desk, result.events, out_dir)
         files = shlex.join(map(str, [tasks, "--workers", people, "--config", toml]))
         printing.note(f"the inferred desk is in {out_dir}; next: musterd plan staff {files}")
+        for words in verdict.caution_for_plans(result.summary):
+            printing.note(words)
     if loaded.rejected:
         raise typer.Exit(3)
 

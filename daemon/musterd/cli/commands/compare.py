@@ -9,9 +9,8 @@ from musterd_schemas.errors import UsageError
 from musterd_schemas.settings import Staffing, TeamRule
 
 if TYPE_CHECKING:
-    from musterd.files import Chunk, Kind, Reading
+    from musterd.files import Reading
     from musterd.report.comparison import Summary
-    from musterd_schemas.outputs import Refusal
 
 _POLICIES = [policy for policy in get_args(Staffing) if policy not in ("auto", "everyone")]
 
@@ -41,18 +40,15 @@ def command(
 
     Example: musterd compare tasks.jsonl --workers workers.csv --html report.html
     """
+    from musterd.cli.whole_stream import WholeStream
     from musterd_schemas.config import load_settings
-    from musterd_schemas.events import Task, Worker
+    from musterd_schemas.events import Task
     from musterd_schemas.grouping import Batch
 
     settings = load_settings(config, {"seed": seed}, set_).pool
     policies, rules = _chosen("--staffing", staffing, _POLICIES), _chosen("--team", team, get_args(TeamRule))
-    chunks = _read([(workers, "worker"), (links, "link"), (scores, "score"), (tasks, "task")], html, reading)
-    events = [event for chunk in chunks for event in chunk.events]
-    if not (kinds := set(map(type, events))) & {Task, Batch} or Worker not in kinds:
-        _reject(chunks, [])
-        lack = f"{tasks} holds no tasks" if Worker in kinds else "there are no workers: give --workers FILE"
-        raise UsageError(f"there is nothing to compare, as {lack}")
+    stream = WholeStream(tasks, workers, links, scores, html, reading)
+    stream.require((Task, Batch), "compare")
 
     from msgspec.structs import replace
 
@@ -61,7 +57,7 @@ def command(
     from musterd.report import comparison
     from musterd.transport.fees import FeeWatch
 
-    FeeWatch(printing.note).see(events, settings)
+    FeeWatch(printing.note).see(stream.events, settings)
     policies = policies or comparison.POLICIES
     rules = rules or list(dict.fromkeys([*comparison.RULES, settings.team]))
     fixed: list[Staffing] = ["always-outsource"] if bounds and "always-outsource" not in policies else []
@@ -70,8 +66,8 @@ def command(
         *(Engine(replace(settings, staffing="everyone", team=rule)) for rule in rules),
     )
     with progress.shown() as show:
-        found = comparison.compare(events, settings, policies, rules, bounds, show)
-    rejected = _reject(chunks, found.refusals)
+        found = comparison.compare(stream.events, settings, policies, rules, bounds, show)
+    rejected = stream.reject(found.refusals)
     _print(found.summary, as_json)
     if html:
         from musterd.observe.logs import printable
@@ -87,34 +83,6 @@ def _chosen(flag: str, given: list[str] | None, known: "list[str] | tuple[str, .
     if unknown := [name for name in names if name not in known]:
         raise UsageError(f"{flag} {unknown[0]!r} cannot be compared: choose among {', '.join(known)}")
     return list(dict.fromkeys(names))
-
-
-def _read(named: "list[tuple[Path | None, Kind]]", html: Path | None, reading: "Reading") -> "list[Chunk]":
-    """What would fail only after the runs is checked first."""
-    from musterd.files import read_chunks
-    from musterd.transport.recording import is_recording
-
-    inputs = [(path, kind) for path, kind in named if path]
-    if [str(path) for path, _ in inputs].count("-") > 1:
-        raise UsageError("standard input can hold only one of the files: name the others")
-    reports.check(html, [path for path, _ in inputs])
-    for path, _ in inputs:
-        if is_recording(path):
-            raise UsageError(
-                f"{path} is a recording, whose state is of one policy: give the events themselves"
-            )
-    return [chunk for path, kind in inputs for chunk in read_chunks(path, kind, reading)]
-
-
-def _reject(chunks: "list[Chunk]", refusals: "list[Refusal]") -> int:
-    """Reports each with its place in its file, and returns how many there were."""
-    from musterd.cli import printing
-    from musterd.files import rejections_of
-
-    rejections = list(rejections_of(chunks, refusals))
-    for rejection in rejections:
-        printing.rejection(rejection)
-    return len(rejections)
 
 
 def _print(summary: "Summary", as_json: bool) -> None:

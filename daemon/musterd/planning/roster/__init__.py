@@ -10,30 +10,22 @@ from typing import NamedTuple
 
 from musterd.planning.history import History
 from musterd.planning.progress import part_of
-from musterd.planning.roster.model import Model, Roster, is_choice
+from musterd.planning.roster.cheapest import cheapest
+from musterd.planning.roster.goal import CHEAPEST, Goal, Roster, Score, ServiceLevel
+from musterd.planning.roster.level import LevelSearch
+from musterd.planning.roster.model import Model
 from musterd.planning.roster.search import Search
 from musterd_schemas.events import Event, Fire, Hire
 
-__all__ = ["Choice", "Score", "best_roster", "with_rosters"]
+__all__ = ["CHEAPEST", "Choice", "Goal", "Score", "ServiceLevel", "best_roster", "with_rosters"]
 
 _WORK = 2e9
-_RESTARTS = 3
-"""Each is from the best roster so far, without another part of its members."""
 _JUDGED = 800_000
 """The events and needs of all real runs together."""
-_FEWEST_RUNS, _MOST_RUNS = 4, 30
-_DOUBT = 2
 _WITHOUT_QUEUES = 0.25
 """The share of the effort where nobody is ever busy, so that people depend less on one another."""
 _IN_MODEL = 0.5
 """Its share of the progress."""
-
-
-class Score(NamedTuple):
-    """The least is best, so no saving makes up for work that is left undone."""
-
-    undone: float
-    cost: float
 
 
 class Choice(NamedTuple):
@@ -43,6 +35,9 @@ class Choice(NamedTuple):
     hired: list[str]
     fired: list[str]
     settled: bool = True
+    fewer: "Choice | None" = None
+    more: "Choice | None" = None
+    """The best with one person less, and with one more, as far as the model can tell."""
 
 
 def best_roster(
@@ -51,6 +46,7 @@ def best_roster(
     hints: Iterable[Iterable[str]] = (),
     effort: float = 1.0,
     progress: Callable[[float], object] = lambda _: None,
+    goal: Goal = CHEAPEST,
 ) -> Choice:
     """`judge` makes a real run, and tells its second argument how far it is.
 
@@ -58,7 +54,7 @@ def best_roster(
     huge streams.
     """
     people = list(history.people.values())
-    as_it_is = frozenset(person.number for person in people if person.on_staff and is_choice(person))
+    as_it_is = frozenset(person.number for person in people if person.on_staff and goal.is_choice(person))
     given = frozenset(person.number for person in people if person.on_staff) - as_it_is
 
     def choice(roster: Roster) -> Choice:
@@ -66,48 +62,42 @@ def best_roster(
         staff, hired, fired = ([people[number].id for number in sorted(part)] for part in parts)
         return Choice(staff, hired, fired)
 
-    if history.first_task is None or not any(map(is_choice, people)):
+    if history.first_task is None or not any(map(goal.is_choice, people)):
         return choice(as_it_is)
     if not any(visit.opens for visit in history.visits):
         effort *= _WITHOUT_QUEUES
-    model = Model(history)
-    search = Search(model, _limit(history), effort * _WORK, part_of(progress, 0, _IN_MODEL))
+    model = Model(history, goal)
+    search = Search(model, _limit(history, goal), effort * _WORK, part_of(progress, 0, _IN_MODEL))
     first = search.nearest(as_it_is)
-    search.values[first] = model.value(first)
-    starts = [first, *(search.nearest(frozenset(history.people[n].number for n in hint)) for hint in hints)]
-    if min(map(search.value, starts)) >= model.penalty:
-        # Hiring one at a time cannot find people who are of use only together.
-        starts.append(search.nearest(frozenset(range(len(people)))))
-    search.descend(min(starts, key=search.value))
-    settled = not search.is_spent
-    search.descend(first)
-    for part in range(_RESTARTS):
-        members = sorted(min(search.values, key=search.value))
-        search.descend(search.nearest(frozenset(members) - set(members[part::_RESTARTS])))
+    runs = int(effort * _JUDGED / (len(history.events) + len(model.skills.of_task.items)))
+    made = 0
 
-    runs = effort * _JUDGED / (len(history.events) + len(model.skills.of_task.items))
-    runs = max(2, min(int(runs), _MOST_RUNS))
-    share = (1 - _IN_MODEL) / runs
-    scores = {first: judge(choice(first), part_of(progress, _IN_MODEL, share))}
-    for run in range(1, runs):
-        best = min(scores, key=scores.__getitem__)
-        # In turns: what the model favours, and what lies near the best so far, in case the model is wrong.
-        rosters = search.values.keys() if run % 2 else search.around(best)
-        roster = min(sorted(rosters - scores.keys(), key=sorted), key=search.value, default=None)
-        # A run is wasted on a roster that lags by much more than the model has ever erred.
-        errors = [
-            cost + model.penalty * undone - search.value(each) for each, (undone, cost) in scores.items()
-        ]
-        reach = search.value(best) + _DOUBT * (max(errors) - min(errors))
-        if roster is not None and not (len(scores) >= _FEWEST_RUNS and search.value(roster) > reach):
-            scores[roster] = judge(choice(roster), part_of(progress, _IN_MODEL + run * share, share))
-    return choice(min(scores, key=scores.__getitem__))._replace(settled=settled)
+    def run(roster: Roster, expected: int) -> Score:
+        nonlocal made
+        start, share = min(made / expected, 1), (made < expected) / expected
+        made += 1
+        short, cost = judge(
+            choice(roster), part_of(part_of(progress, _IN_MODEL, 1 - _IN_MODEL), start, share)
+        )
+        return Score(short, len(roster) if goal.counts_heads else cost)
+
+    if goal.level:
+        best, settled = LevelSearch(model, search, run, runs).find(first)
+    else:
+        starts = (frozenset(history.people[name].number for name in hint) for hint in hints)
+        best, settled = cheapest(model, search, first, starts, run, runs)
+    fewer, more = (search.next_to(best, step) for step in (-1, 1))
+    return choice(best)._replace(
+        settled=settled,
+        fewer=None if fewer is None else choice(fewer),
+        more=None if more is None else choice(more),
+    )
 
 
-def _limit(history: History) -> float:
+def _limit(history: History, goal: Goal) -> float:
     """How many people there may be on the roster, beside those about whom there is no choice."""
     hired = {event.id for event in history.events.values() if isinstance(event, Hire)}
-    others = sum(p.id in hired or (p.on_staff and not is_choice(p)) for p in history.people.values())
+    others = sum(p.id in hired or (p.on_staff and not goal.is_choice(p)) for p in history.people.values())
     return max(min(settings.max_staff or math.inf for settings in history.in_force) - others, 0)
 
 

@@ -11,15 +11,12 @@ import numpy as np
 from musterd.planning.history import History, Person
 from musterd.planning.history.timeline import COMES, GOES
 from musterd.planning.roster import simulation
+from musterd.planning.roster.goal import CHEAPEST, Goal, Roster, Score, ServiceLevel
 from musterd.planning.roster.simulation import Desk, simulate
 from musterd.planning.skills import Floats, Lists, Skills, number_skills, one, owners, size
 from musterd_schemas.events import Task
 from musterd_schemas.values import duration_millis, millionths, skill_key
 from musterd_state.arrays import Records
-
-Roster = frozenset[int]
-"""The numbers of those on staff, among the people about whom there is a choice."""
-
 
 _HOUR = 3_600_000
 _ON, _OFF = -1, -2
@@ -31,23 +28,20 @@ Otherwise whoever happens to be in the queue when the stream ends would decide t
 """
 
 
-def is_choice(person: Person) -> bool:
-    """Not about those who are pinned, whom an operator hires, fires or pins, or who work for nothing."""
-    is_unpaid = person.on_staff and person.fee == math.inf and not person.salary
-    return not (person.pinned or person.is_directed or is_unpaid)
-
-
 class Model:
-    def __init__(self, history: History) -> None:
-        self.people = list(history.people.values())
+    def __init__(self, history: History, goal: Goal = CHEAPEST) -> None:
+        self.goal, self.people = goal, list(history.people.values())
         held = [person.skills for person in self.people]
-        self.skills = number_skills(held, [_required(visit.task) for visit in history.visits])
-        self.prices = np.array([_price(person, history) for person in self.people])
+        self.skills = number_skills(held, required := [[*asked(v.task)] for v in history.visits])
+        self.prices = np.array([1.0 if goal.counts_heads else _price(p, history) for p in self.people])
         self.work = 0
         """That of all simulations so far."""
         self._desk = desk = _desk(history, self.people, self.skills)
+        if goal.level:
+            _set_level(desk, goal.level, required)
+        self._by_task = np.array([p.salary * (history.settings.salary_period == "task") for p in self.people])
         self.most_saved = self._most_saved(history)
-        self._given = np.array([person.on_staff and not is_choice(person) for person in self.people], bool)
+        self._given = np.array([p.on_staff and not goal.is_choice(p) for p in self.people], bool)
         fees, tasks = desk.workers["fee"], desk.tasks
         most = fees[fees < np.inf].max(initial=0) * (tasks["fees"] @ (tasks["stop"] - tasks["start"]))
         self.penalty = 1 + float(most + np.abs(self.prices).sum() + tasks["waiting_cost"].sum() * history.now)
@@ -70,23 +64,40 @@ class Model:
         most = np.bincount(owners(skills.of_worker), worth[skills.of_worker.items], len(fees))
         return np.asarray(np.minimum(most, fees * max(tasks["fees"].sum(), 1)), np.float64)
 
-    def value(self, roster: Roster) -> float:
-        """Its cost and its penalties, but for what all rosters pay."""
+    def score(self, roster: Roster) -> Score:
+        """The cost leaves out what all rosters pay."""
         members, on_staff = sorted(roster), self._given.copy()
         on_staff[members] = True
         simulate(self._desk, on_staff)
         tally = self._desk.tally[0]
         self.work += int(tally["work"])
-        return float(self.prices[members].sum() + tally["money"] + self.penalty * tally["undone"])
+        cost = len(roster) if self.goal.counts_heads else float(self.prices[members].sum() + tally["money"])
+        tasks = len(self._desk.tasks)
+        if not (level := self.goal.level):
+            return Score(int(tally["undone"]), cost)
+        # A task that never starts is no salary period.
+        unpaid = float(self._by_task[on_staff].sum() * (tasks - tally["started"]))
+        return Score(level.needed(tasks) - int(tally["on_time"]), cost - unpaid)
 
 
 def _is_usual(task: Task) -> bool:
     return not (task.levels or task.headcount or task.include or task.exclude)
 
 
-def _required(task: Task) -> list[str]:
-    levels = dict.fromkeys([*task.skills, *(task.headcount or ())], 1.0) | (task.levels or {})
-    return [skill_key(skill) for skill, level in levels.items() if level]
+def asked(task: Task) -> dict[str, float]:
+    """The level of each required skill, by its key. It is 0 where any will do."""
+    levels = task.levels or {}
+    names = (skill for skill in (*task.skills, *(task.headcount or ()), *levels) if levels.get(skill, 1))
+    return {skill_key(skill): levels.get(skill, 0.0) for skill in names}
+
+
+def _set_level(desk: Desk, level: ServiceLevel, required: list[list[str]]) -> None:
+    tasks, within = desk.tasks, round(1000 * level.within)
+    # The skills that nobody has are not among a task's needs.
+    is_coverable = tasks["stop"] - tasks["start"] == list(map(len, required))
+    tasks["due"] = np.where(is_coverable, tasks["arrival"] + within, -1)
+    desk.steps["time"][-1] += within
+    desk.tally["awaits_hires"] = True
 
 
 def _price(person: Person, history: History) -> float:
@@ -113,7 +124,7 @@ def _desk(history: History, people: list[Person], skills: Skills) -> Desk:
     tasks = _tasks(history, skills)
     return Desk(
         # The last step lets time run to the end.
-        np.array([*_steps(history, people), (GOES, 0, history.now)], simulation.STEP),
+        np.array([*steps_of(history), (GOES, 0, history.now)], simulation.STEP),
         tasks,
         workers,
         np.array(spans, simulation.SKILL),
@@ -127,8 +138,9 @@ def _desk(history: History, people: list[Person], skills: Skills) -> Desk:
     )
 
 
-def _steps(history: History, people: list[Person]) -> Iterator[tuple[int, int, int]]:
+def steps_of(history: History) -> Iterator[tuple[int, int, int]]:
     """Somebody is there while they are on shift and not absent."""
+    people = history.people.values()
     timed = [(COMES, number, time) for time, number in history.returns if time <= history.now]
     off_shift, present = {person.number for person in people if person.schedule}, set[int]()
     for person in people:

@@ -1,13 +1,15 @@
 """Local search over rosters in the model: one person more, one less, or one for another."""
 
 import heapq
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 
-from musterd.planning.roster.model import Model, Roster, is_choice
+from musterd.planning.roster.goal import Roster, Score
+from musterd.planning.roster.model import Model
 from musterd.planning.skills import needs_by_worker, one, size
 
 _SWAPS_PER_MEMBER = 10
@@ -17,17 +19,24 @@ class Search:
     """People who are alike form a group, and a roster always has the first so many of a group."""
 
     def __init__(self, model: Model, limit: float, work: float, progress: Callable[[float], object]) -> None:
-        self.values: dict[Roster, float] = {}
+        self.scores: dict[Roster, Score] = {}
         """Of every roster that has been tried."""
-        self._model, self._limit, self._work, self._progress = model, limit, work, progress
+        self.budget = work
+        self.error = self.rate = 0.0
+        """How many more tasks a real run is thought to have late, and what each late one is taken to cost."""
+        self._model, self._limit, self._progress = model, limit, progress
         skills, needs = model.skills, needs_by_worker(model.skills)
         groups: dict[object, list[int]] = {}
-        for person in filter(is_choice, model.people):
+        for person in filter(model.goal.is_choice, model.people):
             n = person.number
             if person.on_staff or (needs[n] and model.prices[n] <= model.most_saved[n]):
-                own = one(skills.of_worker, n).tobytes(), model.prices[n], person.fee, person.capacity
-                alike = *own, person.on_staff, tuple(person.skills.values()), person.schedule
+                own = one(skills.of_worker, n).tobytes(), person.fee, person.capacity, person.schedule
+                # A service level needs many trials, so there a group has people at any price.
+                terms = None if model.goal.level else (model.prices[n], person.on_staff)
+                alike = *own, terms, tuple(person.skills.values())
                 groups.setdefault(n if person.is_named else alike, []).append(n)
+        for group in groups.values():
+            group.sort(key=model.prices.__getitem__)
         # The likeliest come first, in case the work runs out.
         likelihood = np.where(model.most_saved < np.inf, model.most_saved, needs) / (
             np.abs(model.prices) + 1e-6
@@ -41,39 +50,76 @@ class Search:
 
     @property
     def is_spent(self) -> bool:
-        return self._model.work >= self._work
+        return self._model.work >= self.budget
+
+    def score(self, roster: Roster) -> Score:
+        """Even if the work has run out."""
+        if roster not in self.scores:
+            self.scores[roster] = self._model.score(roster)
+            self._progress(min(self._model.work / self.budget, 1.0))
+        return self.scores[roster]
 
     def value(self, roster: Roster) -> float:
-        """Infinite once the work has run out."""
-        if roster not in self.values and not self.is_spent:
-            self.values[roster] = self._model.value(roster)
-            self._progress(min(self._model.work / self._work, 1.0))
-        return self.values.get(roster, math.inf)
+        """Infinite for a new roster once the work has run out."""
+        return math.inf if self.is_spent and roster not in self.scores else self._weigh(self.score(roster))
+
+    def _weigh(self, score: Score) -> float:
+        return score.cost + self._model.penalty * max(score.short + self.error, 0) + self.rate * score.short
 
     def nearest(self, people: Roster) -> Roster:
         """The roster with as many of each group, within the limit."""
         members = [n for group in self._groups for n in group[: len(people.intersection(group))]]
         return frozenset(members[: int(min(self._limit, len(members)))])
 
+    def count(self) -> int:
+        """How many rosters there are, but for the limit."""
+        return math.prod(len(group) + 1 for group in self._groups)
+
+    def is_whole(self, roster: Roster) -> bool:
+        return len(roster) == sum(map(len, self._groups))
+
+    def every(self) -> Iterator[Roster]:
+        parts = ([group[:count] for count in range(len(group) + 1)] for group in self._groups)
+        rosters = (frozenset(itertools.chain(*each)) for each in itertools.product(*parts))
+        return (roster for roster in rosters if len(roster) <= self._limit)
+
+    def growing(self, roster: Roster) -> Iterator[Roster]:
+        """With one more from each group in turn, up to the limit."""
+        outside = ([n for n in group if n not in roster] for group in self._groups)
+        for number in itertools.chain(*itertools.zip_longest(*outside)):
+            if number is not None and len(roster) < self._limit:
+                yield (roster := roster | {number})
+
+    def beside(self, roster: Roster, step: int) -> list[Roster]:
+        """With one person more for a `step` of 1, and one less for -1."""
+        moved = (self._moved(roster, group, step) for group in self._groups)
+        return [each for each in moved if each is not None]
+
+    def next_to(self, roster: Roster, step: int) -> Roster | None:
+        """The best of those `beside` it. Under a service level, that is the one which serves best."""
+        rosters = self.beside(roster, step)
+        if self._model.goal.level:
+            tried = [each for each in rosters if self.value(each) < math.inf]
+            return min(tried or rosters[:1], key=self.score, default=None)
+        return min(rosters, key=self.value, default=None)
+
     def around(self, roster: Roster) -> set[Roster]:
         """With one person more or less, and those with two changes that have been tried."""
-        moved = (self._moved(roster, group, step) for group in self._groups for step in (-1, 1))
-        tried = (each for each in self.values if len(each ^ roster) <= 2)
-        return {each for each in (*moved, *tried) if each is not None}
+        tried = (each for each in self.scores if len(each ^ roster) <= 2)
+        return {*self.beside(roster, -1), *self.beside(roster, 1), *tried}
 
     def descend(self, roster: Roster) -> Roster:
         """To where no move helps, or the work runs out."""
         while not self.is_spent:
-            if (better := self._resize(roster)) == roster and (better := self._swap(roster)) == roster:
+            if (better := self.resize(roster)) == roster and (better := self._swap(roster)) == roster:
                 break
             roster = better
         return roster
 
     def _beyond(self, roster: Roster) -> float:
         """The value of a roster that may be past the limit, and is then not remembered."""
-        return (
-            self.value(roster) if len(roster) <= self._limit or self.is_spent else self._model.value(roster)
-        )
+        is_past = len(roster) > self._limit and not self.is_spent
+        return self._weigh(self._model.score(roster)) if is_past else self.value(roster)
 
     def _moved(self, roster: Roster, group: list[int], step: int) -> Roster | None:
         count = len(roster.intersection(group))
@@ -81,11 +127,11 @@ class Search:
             return roster - {group[count - 1]} if count else None
         return roster | {group[count]} if count < len(group) and len(roster) < self._limit else None
 
-    def _resize(self, roster: Roster) -> Roster:
+    def resize(self, roster: Roster) -> Roster:
         """The best move first. A move seldom gains from another, so only the most promising is tried anew."""
         heap = [(-math.inf, place, step) for place in range(len(self._groups)) for step in (-1, 1)]
         # Where trying everybody would take most of the work, any gain is taken at once.
-        is_hurried = len(self._groups) * self._model.work / len(self.values) > self._work / 4
+        is_hurried = len(self._groups) * self._model.work / len(self.scores) > self.budget / 4
         while heap and not self.is_spent:
             _, place, step = heapq.heappop(heap)
             moved = self._moved(roster, self._groups[place], step)
@@ -103,8 +149,8 @@ class Search:
             return roster
         members, others = [group[0] for group in inside], [group[0] for group in outside]
         here, prices = self.value(roster), self._model.prices
-        losses = np.array([self.value(roster - {max(roster.intersection(g))}) - here for g in inside])
-        joining = np.array([self._beyond(roster | {min(set(g) - roster)}) - here for g in outside])
+        losses = np.array([self.value(fewer) - here for fewer in self.beside(roster, -1)])
+        joining = np.array([self._beyond(roster | {g[len(roster.intersection(g))]}) - here for g in outside])
         if self.is_spent:
             return roster
         worth = self._held[members].multiply(self._demand).tocsr()

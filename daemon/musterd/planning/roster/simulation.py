@@ -17,16 +17,23 @@ from musterd_state.kernels import inner_kernel, kernel
 STEP = records(kind="i8", subject="i8", time="f8")
 TASK = records(
     arrival="f8", weight="f8", duration="f8", deadline="f8", fees="f8", waiting_cost="f8", line="i8",
-    may_wait="?", is_excused="?", state="i8", behind="i8", start="i8", stop="i8",
+    due="f8", may_wait="?", is_excused="?", state="i8", behind="i8", start="i8", stop="i8",
 )  # fmt: skip
-"""`duration` is negative if it is over at once. Like tasks share a `line`, where one is `behind` another."""
+"""`duration` is negative if it is over at once. Like tasks share a `line`, where one is `behind` another.
+
+It is on time if all its needs are met by the time that it is `due`.
+"""
 WORKER = records(fee="f8", capacity="f8", room="f8", load="f8", on_staff="?", away="?", start="i8", stop="i8")
 SKILL = records(start="i8", staff="i8", others="i8", stop="i8", wanted="i8", freed="i8")
 """Its holders on staff are from `start` to `staff`, and the freelancers from `others`, the cheapest first."""
 LINE = records(first="i8", last="i8", listed="i8")
 """The `listed` fields of the first so many are the numbers of the lines that are not empty."""
 END = records(time="f8", task="i8")
-TALLY = records(money="f8", undone="i8", work="i8", now="f8", ends="i8", lines="i8", round="i8")
+TALLY = records(
+    money="f8", undone="i8", started="i8", on_time="i8", work="i8", now="f8", ends="i8", lines="i8",
+    round="i8", awaits_hires="?",
+)  # fmt: skip
+"""With `awaits_hires`, a task waits for a skill that only applicants have. Else it starts without it."""
 
 _NEW, _WAITING, _OPEN, _OVER = range(4)
 _OF_STAFF, _OF_OTHERS = 1, 2
@@ -49,7 +56,7 @@ class Desk(NamedTuple):
 
 @kernel
 def simulate(desk: Desk, on_staff: NDArray[np.bool_]) -> None:
-    """Leaves in the tally the fees and waiting costs, the needs left unmet, and a measure of its work."""
+    """Leaves in the tally the fees and waiting costs, the counts of needs and tasks, and its own work."""
     _reset(desk, on_staff)
     tally, place = desk.tally[0], 0
     while place < len(desk.steps):
@@ -82,6 +89,7 @@ def simulate(desk: Desk, on_staff: NDArray[np.bool_]) -> None:
 def _reset(desk: Desk, on_staff: NDArray[np.bool_]) -> None:
     tally = desk.tally[0]
     tally.money, tally.undone, tally.ends, tally.lines = 0.0, 0, 0, 0
+    tally.started, tally.on_time = 0, 0
     tally.work = 10 * len(desk.steps) + len(desk.skills)
     for task in desk.tasks:
         task.state = _NEW
@@ -107,14 +115,13 @@ def _has_free(workers: Records, holders: Ints, weight: float) -> bool:
 
 @inner_kernel
 def _can_start(desk: Desk, number: int) -> bool:
-    """It does not wait for a skill that only applicants have."""
     task = desk.tasks[number]
     for need in desk.needs[task.start : task.stop]:
         skill, weight = desk.skills[need], task.weight
         staff, others = desk.holders[skill.start : skill.staff], desk.holders[skill.others : skill.stop]
         desk.tally[0].work += 5 + len(staff)
         is_free = _has_free(desk.workers, others, weight) or _has_free(desk.workers, staff, weight)
-        if len(staff) + len(others) and not is_free:
+        if (len(staff) + len(others) or desk.tally[0].awaits_hires) and not is_free:
             return False
     return True
 
@@ -123,7 +130,7 @@ def _can_start(desk: Desk, number: int) -> bool:
 def _start(desk: Desk, number: int) -> None:
     """Freelancers come first, for the skills that no free staff have."""
     task, tally, skills, workers = desk.tasks[number], desk.tally[0], desk.skills, desk.workers
-    ties_up = False
+    ties_up, undone = False, tally.undone
     tally.money += task.waiting_cost * (tally.now - task.arrival)
     for need in range(task.start, task.stop):
         skill = skills[desk.needs[need]]
@@ -148,6 +155,8 @@ def _start(desk: Desk, number: int) -> None:
             ties_up |= worker.room < np.inf
             for brought in desk.held[worker.start : worker.stop * (task.stop - task.start > 1)]:
                 skills[brought].wanted = 0
+    tally.started += 1
+    tally.on_time += tally.undone == undone and tally.now <= task.due
     task.state = _OPEN if ties_up and task.duration >= 0 else _OVER
     if task.state == _OPEN and task.duration < np.inf:
         _push(desk.ends, tally.ends, tally.now + task.duration, number)

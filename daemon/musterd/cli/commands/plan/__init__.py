@@ -2,10 +2,10 @@
 
 import typer
 
-from musterd.cli.commands.plan import balance, compose, group, select
+from musterd.cli.commands.plan import balance, compose, group, select, staff
 
 command = typer.Typer(
-    help="Plan teams from files, seeing the whole problem at once.",
+    help="Plan teams and rosters from files, seeing the whole problem at once.",
     epilog="Example: musterd plan balance tasks.jsonl --workers workers.csv",
     no_args_is_help=True,
 )
@@ -13,3 +13,4 @@ command.command("compose")(compose.command)
 command.command("select")(select.command)
 command.command("group")(group.command)
 command.command("balance")(balance.command)
+command.command("staff")(staff.command)
