@@ -380,6 +380,7 @@ def test_times_without_a_zone_are_utc(log):
         ("ID;Categoría;Prioridad;Fecha de apertura;Fecha de resolución;Asignado a - Técnico", "Alta"),
         ("ID;Catégorie;Priorité;Date d\u2019ouverture;Date de résolution;Attribué à - Technicien", "Élevée"),
         ("Nummer;Gruppe;Priorität;Erstellt;Geschlossen;Bearbeiter", "4 hoch"),
+        ("Bug ID;Component;Priority;Date opened;Date solved;Agent assigned", "Major"),
         ("number;assignment_group;severity;created;resolved;assigned_to", "2 - High"),
     ],
 )

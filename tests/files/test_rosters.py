@@ -314,6 +314,8 @@ def test_a_rate_by_time_runs_with_a_note_or_is_converted(read):
         "Name,Skills offered,Skill count\nw,a|b,2\n",
         "Headline,Skills,URL\nWelder,a|b,w\n",
         "Last name,Skills,Email\nx,a|b,w\n",
+        "Employees,Skills,Level\nw,,\nw,a,D3\nw,b,D1\n",
+        "Name,Allocation,Rolls off month,a,b\nw,0.7,8,x,x\n",
         "Name,Time,Skills\nw,Full time,a|b\n",
         json.dumps([{"name": "w", "time": "Monday 10am-1pm", "skills": "a, b"}]),
     ],
@@ -326,3 +328,7 @@ def test_a_roster_in_its_owners_words(read, content):
 
 def test_a_mistyped_date_of_joining_is_still_rejected(read):
     assert "is not a date" in read("ID,Skills,Time\nw,a,32 Jan 2026\n").rejected[0]
+
+
+def test_a_heading_may_end_in_a_currency(read):
+    assert read("ID,Skills,hourly_rate_mad\nw,a,350\n").column("outsourcing_fee") == [350]

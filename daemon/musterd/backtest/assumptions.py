@@ -40,7 +40,7 @@ def _people(log: Log, found: Inference) -> Iterator[str]:
     if found.people == "seats":
         yield (
             "The log names nobody, so the replays have a seat for each task that was worked on at the same "
-            "time. Each person's load is unknown."
+            "time. Each person's load is unknown. If a column names them, give --column HEADING=assignee."
         )
     elif found.people == "named":
         yield "Each person has the skills of the tasks that they took, and is as quick as anybody else."

@@ -100,7 +100,7 @@ def words_of(heading: str) -> list[str]:
     return words[:-1] if len(words) > 1 and re.fullmatch(CURRENCY, words[-1]) else words
 
 
-@functools.lru_cache(1024)
+@functools.lru_cache(4096)
 def key_of(heading: str) -> str:
     return "".join(words_of(heading))
 

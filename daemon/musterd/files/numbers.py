@@ -10,7 +10,8 @@ from musterd_schemas.complaints import quoted
 
 _CODES = (
     "usd|eur|gbp|jpy|cny|rmb|inr|chf|cad|aud|nzd|sek|nok|dkk|pln|"
-    "czk|huf|ron|brl|mxn|zar|rub|uah|try|krw|sgd|hkd|aed|ils"
+    "czk|huf|ron|brl|mxn|zar|rub|uah|try|krw|sgd|hkd|aed|ils|"
+    "mad|egp|ngn|kes|sar|qar|pkr|bdt|idr|myr|thb|vnd|twd|ars|clp|bgn|isk"
 )
 _SAME_CURRENCY = {"usd": "$", "us$": "$", "eur": "€", "gbp": "£", "jpy": "¥", "inr": "₹", "rs": "₹"}
 CURRENCY = rf"[a-z]{{0,2}}\$|[€£¥₹₽₩₪₺₴₱฿]|{_CODES}|euros?|dollars?|kr|zł|kč|ft|fr|rs"

@@ -22,6 +22,7 @@ _SAMPLE = 2_000
 _COLUMNS = 1_000
 _SCALE = re.compile(r"(?:\b[01] ?(?:-|\u2013|to) ?|out of |/ ?)([1-9][0-9]{0,2})\b|%")
 _TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|sum|count|average)\W*", re.IGNORECASE)
+_OF_THE_PERSON = "it is a person's level and not a skill's"
 HOLDS_NO_DATES = "is ignored, as it holds no dates; if it has working hours, write them under `shifts`"
 
 
@@ -131,7 +132,7 @@ class RosterTable:
         columns, skills = self.columns, self.columns.of("skills")
         several = [cell for index in skills for cell in self._texts(index) if re.search("[|,;]", cell)]
         if not self.shape.is_singular and 4 * len(several) > len(self._sample):
-            self._drop_seniority()
+            self._drop_level(_OF_THE_PERSON)
             return
         found = columns.named(known("levels")) + columns.of("levels")
         if self.shape.is_singular and self._has_repeats():
@@ -144,15 +145,18 @@ class RosterTable:
                     filter(None, [told_name(columns.headings[index], self._reading.columns)])
                 )
                 self._say(index, "is read as the skills' level")
+        self._drop_level("its cells are no known levels: write numbers, or words such as Expert")
 
-    def _drop_seniority(self) -> None:
+    def _drop_level(self, why: str) -> None:
+        """Pairs such as `sql:0.5` stay, as their heading is a slip for `levels`."""
         for index in self.columns.named(["level"]):
-            if not any(":" in cell or "=" in cell for cell in self._texts(index)):
+            is_pairs = any(":" in cell or "=" in cell for cell in self._texts(index))
+            if not is_pairs and index not in self._levels.values():
                 self._dropped.append(index)
-                self._say(index, "is ignored, as it is a person's level and not a skill's")
+                self._say(index, f"is ignored, as {why}")
 
     def _find_matrix(self) -> None:
-        self._drop_seniority()
+        self._drop_level(_OF_THE_PERSON)
         ids = self._texts(self.columns.of("id")[0])
         # A log of tickets has its agents again and again.
         is_log = 2 * len(set(ids)) < len(ids) and not self.columns.last_name
@@ -231,7 +235,7 @@ class RosterTable:
             unit = self._units[index]
             if not unit and held == "salary" and self._unit_columns:
                 unit = pay.unit_in(cell_text(cells[self._unit_columns[0]]))
-            if isinstance(cells[index], str):
+            if isinstance(cells[index], str) and (unit or not cells[index][-1:].isdigit()):
                 cells[index], unit = pay.split_cell(cell_text(cells[index]), unit, self._reading.decimal)
             if unit and cell_text(cells[index]):
                 self.shape.units.setdefault(line, {})[held] = unit
