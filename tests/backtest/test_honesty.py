@@ -144,6 +144,15 @@ def test_a_roster_overrides_people_skills_and_hours(tmp_path):
     assert (done.code, "'x'" in done.err) == (2, True)
 
 
+def test_somebody_who_is_only_on_the_roster_is_not_in_the_actual_figures(tmp_path):
+    log = calls(*[(8 * HOUR + 600 * n,) * 2 + (600, "a") for n in range(12)])
+    people = [(name, "x", 10, "Mon 08:00-10:00") for name in ("a", "new")]
+    found = backtest(tmp_path, log, roster=table(("ID", "Skills", "Hourly wage", "Shifts"), people))
+    figures = [[found[run][name] for name in ("occupancy", "cost")] for run in ("actual", "replayed")]
+    assert figures == [[1, 20], [0.5, 40]]
+    assert assumed(found, "The log does not show 'new'")
+
+
 def test_one_persons_ticket_with_several_labels_stays_with_one_person(tmp_path):
     rows = [
         (1, "x", when(0), when(0), when(10), "b"),

@@ -147,7 +147,7 @@ def replayed(events, roster, within):
     engine = Engine(PoolSettings(staffing="always-outsource"))
     records = engine.apply([*events[:start], *moves, *events[start:]])
     cost = engine.totals("default").total_cost
-    records += engine.apply([Tick(time=desks.at(200 * 86_400_000))])
+    records += engine.apply([Tick(time=desks.at(3 * 86_400_000))])
     came = {event.id: event.time for event in events if isinstance(event, Task)}
     on_time = {
         record.task

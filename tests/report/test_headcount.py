@@ -82,3 +82,11 @@ def test_tasks_without_times_are_a_backlog():
         [*workers, *(Task(id=str(n), skills=["a"], duration=60) for n in range(12))], ServiceLevel(120, 1)
     )
     assert (len(plan.roster), "all come at one moment" in " ".join(plan.notes)) == (4, True)
+
+
+def test_tickets_that_never_end_take_the_usual_time():
+    events = steady_queue(2, 400)
+    cut = [replace(e, duration=None) if isinstance(e, Task) and e.id.endswith("00") else e for e in events]
+    plan = planned(cut)
+    assert plan.roster == planned(events).roster
+    assert plan.notes[0].startswith("Nothing ends 3 tasks, so the median duration")

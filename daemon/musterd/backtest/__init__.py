@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -70,9 +71,10 @@ def backtest(
         waits = [entry.start - entry.arrival for entry in log.entries if entry.start]
         median = np.median(waits or [found.typical_handling]) / 1000
         within = next((target for target in _TARGETS if median <= target), _TARGETS[-1])
+    desks = replace(desk, crew={worker.id for worker in found.real_workers} & set(desk.crew)), desk, desk
     measures = [
-        Measures(desk, outcome, told, within, log.offset)
-        for outcome, told in zip(outcomes, _told(log, found), strict=True)
+        Measures(own, outcome, told, within, log.offset)
+        for own, outcome, told in zip(desks, outcomes, _told(log, found), strict=True)
     ]
 
     def part(tasks: Numbers, skill: str | None = None, hour: int | None = None) -> Part:
@@ -111,7 +113,7 @@ def _outcomes(log: Log, found: Inference, progress: Callable[[str, float], objec
     if found.people == "events" and log.known:
         actual = actual._replace(cost=log.known.cost)
     elif log.names_people and hired <= {worker.id for worker in desk.workers}:
-        actual = costs.priced(desk, actual)
+        actual = costs.priced(replace(desk, workers=found.real_workers), actual)
     return [actual, costs.priced(desk, baseline), replayed._replace(cost=router.cost)]
 
 

@@ -36,6 +36,8 @@ def _people(log: Log, found: Inference) -> Iterator[str]:
         if log.known and (others := log.known.not_replayed):
             kinds = ", ".join(f"{count:,} {kind}" for kind, count in others.most_common())
             yield f"The replays differ from the actual figures because they skip these events: {kinds}."
+        if log.left_out:
+            yield "The tasks that are left out may have held people up, so the replays can differ a little."
         return
     if found.people == "seats":
         yield (
@@ -50,6 +52,11 @@ def _people(log: Log, found: Inference) -> Iterator[str]:
         worked = dict.fromkeys(name for team in found.teams for name in team)
         if strangers := [name for name in worked if name not in ids]:
             yield f"The roster lacks {_some(strangers)}, who took tasks. The replays do without them."
+        if added := [worker.id for worker in workers if worked and worker.id not in worked]:
+            yield (
+                f"The log does not show {_some(added)} of the roster. They count in both replays, but not in "
+                "the actual figures, so what they add is part of the model's gap."
+            )
     if capacities := sorted(worker.capacity for worker in workers if worker.capacity is not None):
         low, high = capacities[0], capacities[-1]
         held = f"{low:g}" if low == high else f"{low:g} to {high:g}"
@@ -106,7 +113,7 @@ def _presence(found: Inference, baseline: Outcome, replayed: Outcome) -> Iterato
         if any(worker.shifts for worker in desk.workers):
             yield "Those who have shifts are present for all of each shift, and at no other time."
         if unseen := [w.id for w in desk.workers if w.id not in worked and not w.shifts]:
-            yield f"The log does not show {_some(unseen)}. They count as present whenever the desk was open."
+            yield f"Nothing tells the hours of {_some(unseen)}, so they are those in which the desk was open."
 
 
 def _handling(found: Inference) -> Iterator[str]:

@@ -42,6 +42,13 @@ class Inference(NamedTuple):
     """Who really had each task, or in which seat."""
 
     @property
+    def real_workers(self) -> list[Worker]:
+        """A roster may have people in it whom the real desk did not have."""
+        worked = {name for team in self.teams for name in team}
+        is_told = self.people == "roster" and worked
+        return [worker for worker in self.desk.workers if worker.id in worked or not is_told]
+
+    @property
     def tells_waits(self) -> bool:
         """Seats that are counted from how long tickets lay open would only give the log's waits back."""
         return self.handling.tells_waits and (self.handling.is_work or self.people != "seats")

@@ -63,7 +63,7 @@ def warnings(summary: Summary) -> Iterator[str]:
     if actual is not None and plain is not None and max(actual, plain) > _FAR * min(actual, plain) + 1:
         yield (
             f"Do not expect waits of {span(own)}. Both replays are far from the real {span(actual)}, "
-            "which had causes that the log does not show."
+            "and that gap is not musterd's doing."
         )
     if (left := sum(summary.left_out.values())) > summary.tasks:
         yield f"Most of the log is left out: {left:,} of {left + summary.tasks:,} rows."

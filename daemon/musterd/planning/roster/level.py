@@ -40,24 +40,27 @@ class LevelSearch:
         """By roster: how many real runs it was compared with, and the closest one with its distance."""
 
     def find(self, first: Roster) -> tuple[Roster, bool]:
-        """And whether the search came to rest. If no roster meets the level, it is the fullest."""
+        """And whether the search came to rest. If no roster meets the level, it is the nearest miss."""
         search, budget = self._search, self._search.budget
         search.budget *= _FIRST_PART
         settled = self._explore(first)
         search.budget = budget
-        if (best := self._pass_one()) not in self._real or self._real[best].short > 0:
-            fullest, best = best, self._improve(best)
-            if self._real[best].short > 0 and search.is_whole(fullest):
-                return fullest, True
-        else:
-            best = self._improve(best)
+        start = self._pass_one()
+        best = self._improve(start)
+        if self._real[best].short > 0 and search.is_whole(start):
+            best, settled = min(start, best, key=self._rank), True
         # What is shown beside the answer must not be a better one.
         while True:
             beside = [each for step in (-1, 1) if (each := search.next_to(best, step)) is not None]
-            better = min([best, *beside], key=lambda roster: self._run(roster).rank())
+            better = min([best, *beside], key=self._rank)
             if better == best:
                 return best, settled
             best = better
+
+    def _rank(self, roster: Roster) -> tuple[float, ...]:
+        """Among misses the price does not count, lest a skill be blamed on people who were left out."""
+        score = self._run(roster)
+        return (score.short,) if score.short > 0 else score.rank()
 
     def _explore(self, first: Roster) -> bool:
         search = self._search

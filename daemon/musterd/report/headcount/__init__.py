@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime, timedelta
-from typing import NamedTuple, TypeGuard
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -12,12 +12,13 @@ from musterd.planning.history import History, histories
 from musterd.planning.progress import part_of
 from musterd.planning.roster import Choice, Goal, Score, ServiceLevel, best_roster
 from musterd.report.comparison import POLICIES, Progress, without_choices
+from musterd.report.headcount import gaps
 from musterd.report.headcount.figures import Plan, PoolPlan, pool_plan
 from musterd.report.headcount.notes import notes_on
 from musterd.report.headcount.trial import Trial
 from musterd.report.rosters import by_size, cheapest_roster
 from musterd.report.runs import Run
-from musterd_schemas.events import Event, Task, TaskDone, Tick, Worker
+from musterd_schemas.events import Event, TaskDone, Tick, Worker
 from musterd_schemas.outputs import Refusal
 from musterd_schemas.settings import PoolSettings, Staffing
 from musterd_schemas.values import millis_time
@@ -47,10 +48,10 @@ def plan_staff(
     progress: Progress = lambda doing, done: None,
 ) -> Found:
     events, settings = without_choices(_for_planning(events), settings, [])
-    notes = []
-    if level and _lacks_capacities(events):
-        events = [replace(event, capacity=1) if _is_person(event) else event for event in events]
-        notes.append("Nobody has a `capacity`, so all but freelancers are taken to do one task at a time.")
+    notes: list[str] = []
+    events = gaps.with_durations(events, settings, notes)
+    if level:
+        events = gaps.with_capacities(events, notes)
     if level and not settings.need_clock and any(isinstance(event, TaskDone) for event in events):
         # The search must know the times. This starts the clock, and binds only a policy that fires.
         settings = replace(settings, min_tenure="1ms")
@@ -104,19 +105,6 @@ def _for_planning(events: Sequence[Event]) -> list[Event]:
         return worker if has_times else replace(worker, shifts=None)
 
     return [described(event) if isinstance(event, Worker) else event for event in events]
-
-
-def _lacks_capacities(events: Sequence[Event]) -> bool:
-    """One person would then meet any target."""
-    workers = [event for event in events if isinstance(event, Worker)]
-    tasks = [event for event in events if isinstance(event, Task)]
-    is_desk = any(task.duration and task.time for task in tasks) and all(task.weight <= 1 for task in tasks)
-    return is_desk and any(map(_is_person, workers)) and all(worker.capacity is None for worker in workers)
-
-
-def _is_person(event: Event) -> TypeGuard[Worker]:
-    """Somebody with an outsourcing fee may be an agency."""
-    return isinstance(event, Worker) and event.outsourcing_fee is None
 
 
 def _ticks(clocks: dict[str, int | None], level: ServiceLevel) -> Iterable[Tick]:

@@ -34,7 +34,7 @@ def command(
 ) -> None:
     """Find the cheapest roster that meets a service level or, without one, the cheapest in total.
 
-    Example: musterd plan staff calls.csv --workers agents.csv --within 20s --share 80% --html plan.html
+    Example: musterd plan staff examples/tickets.csv --workers examples/agents.csv --within 1m --share 80%
     """
     from musterd.cli.whole_stream import WholeStream
     from musterd_schemas.config import load_settings
