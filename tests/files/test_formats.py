@@ -12,7 +12,6 @@ from datetime import UTC, datetime
 
 import msgpack
 import msgspec
-import openpyxl
 import pytest
 
 from musterd.files import Reading, read_all, read_chunks, read_rows, source
@@ -22,6 +21,7 @@ from musterd_schemas.events import Task, Worker
 from musterd_schemas.grouping import Project
 from musterd_schemas.quality import Score
 from musterd_schemas.social import Link
+from tests.files.workbooks import workbook
 
 EVENTS = {
     "worker": [
@@ -56,17 +56,6 @@ def delimited(table, **dialect):
     text = io.StringIO()
     csv.writer(text, **{"lineterminator": "\n", **dialect}).writerows(table)
     return text.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, table in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in table:
-            sheet.append(row)
-    book.save(data := io.BytesIO())
-    return data.getvalue()
 
 
 def lines(events, **options):

@@ -1,13 +1,12 @@
-import io
 import json
 from types import SimpleNamespace
 
-import openpyxl
 import pytest
 
 from musterd.files import Reading, read_all
 from musterd_schemas.errors import UsageError
 from musterd_schemas.events import Worker
+from tests.files.workbooks import workbook
 
 
 def held(outcome):
@@ -19,17 +18,6 @@ def held(outcome):
 
 def asking(*skills, **settings):
     return SimpleNamespace(skills=set(skills), settings=settings)
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
 
 
 PLAIN = {"ann": {"tax": None, "vat": None}, "bo": {"vat": None}}

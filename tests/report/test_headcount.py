@@ -90,3 +90,15 @@ def test_tickets_that_never_end_take_the_usual_time():
     plan = planned(cut)
     assert plan.roster == planned(events).roster
     assert plan.notes[0].startswith("Nothing ends 3 tasks, so the median duration")
+
+
+def test_the_bottleneck_is_the_skill_that_misses_the_target_and_not_the_commonest():
+    events = steady_queue(4, 1_000)
+    tasks = [event for event in events if isinstance(event, Task)]
+    rare = [replace(task, id=f"r{task.id}", skills=["rare"], duration=1_500) for task in tasks[::30]]
+    expert = Worker(id="expert", skills=["rare"], capacity=1, salary=1, on_staff=True, pinned=True)
+    stream = [*events[: -len(tasks)], expert, *sorted(tasks + rare, key=lambda task: task.time)]
+    pool = planned(stream).pools["default"]
+    late = {name: (1 - each.service_level) * each.tasks for name, each in pool.skills.items()}
+    assert late["calls"] > late["rare"]
+    assert (pool.bottleneck.skill, list(pool.skills)) == ("rare", ["rare", "calls"])

@@ -4,18 +4,15 @@ import itertools
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from musterd.cli import printing
+from musterd.cli import inputs, printing
 from musterd.engine import Engine
 from musterd.files import Reading, read_chunks
 from musterd.transport import recording
 from musterd.transport.replay import Replay
 from musterd_schemas.config import load_settings
 from musterd_schemas.errors import UsageError
-
-if TYPE_CHECKING:
-    from musterd.files import Kind
 
 
 class Given(NamedTuple):
@@ -32,16 +29,8 @@ class Source:
     def __init__(
         self, tasks: Path, workers: Path | None, links: Path | None, scores: Path | None, reading: Reading
     ) -> None:
-        named: list[tuple[Path | None, Kind]] = [
-            (workers, "worker"),
-            (links, "link"),
-            (scores, "score"),
-            (tasks, "task"),
-        ]
-        self.inputs = [(path, kind) for path, kind in named if path]
+        self.inputs = inputs.in_order(tasks, workers, links, scores)
         self._tasks, self._reading = tasks, reading
-        if [str(path) for path, _ in self.inputs].count("-") > 1:
-            raise UsageError("standard input can hold only one of the files: name the others")
 
     def play(
         self, replay: Replay, given: Given, prepare: Callable[[Engine], object] = lambda _: None

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from musterd.cli import reports
-from musterd.files import Kind, Reading, read_chunks, rejections_of
+from musterd.cli import inputs, reports
+from musterd.files import Reading, read_chunks, rejections_of
 from musterd.transport.recording import is_recording
 from musterd_schemas.errors import UsageError
 from musterd_schemas.events import Worker
@@ -22,23 +22,15 @@ class WholeStream:
         reading: Reading,
     ) -> None:
         """What would fail only after the runs is checked first."""
-        named: list[tuple[Path | None, Kind]] = [
-            (workers, "worker"),
-            (links, "link"),
-            (scores, "score"),
-            (tasks, "task"),
-        ]
-        inputs = [(path, kind) for path, kind in named if path]
-        if [str(path) for path, _ in inputs].count("-") > 1:
-            raise UsageError("standard input can hold only one of the files: name the others")
-        reports.check(html, [path for path, _ in inputs])
-        for path, _ in inputs:
+        files = inputs.in_order(tasks, workers, links, scores)
+        reports.check(html, [path for path, _ in files])
+        for path, _ in files:
             if is_recording(path):
                 raise UsageError(
                     f"{path} is a recording, whose state is of one policy: give the events themselves"
                 )
         self._tasks = tasks
-        self._chunks = [chunk for path, kind in inputs for chunk in read_chunks(path, kind, reading)]
+        self._chunks = [chunk for path, kind in files for chunk in read_chunks(path, kind, reading)]
         self.events = [event for chunk in self._chunks for event in chunk.events]
 
     def require(self, work: Sequence[type], verb: str) -> None:

@@ -32,6 +32,9 @@ _PAIR = re.compile(
 )
 _DIVIDER = re.compile("[,;\n\uff0c\u3001]")
 _OUTSIDE_BRACKETS = re.compile(rf"{_DIVIDER.pattern}(?![^()]{{0,200}}+\))")
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average|count)\W*", re.IGNORECASE
+)
 _PADDING = " \t\r\n\0\ufeff\u200b\u00a0\u3000"
 _PYTHON_CHARACTERS = 100_000
 _HELD = _YES | {"\u2714\ufe0f", "\u2705", "\u2611", "\u221a", "\u00d7", "\u25cf", "\u2022", "*", "+"}
@@ -57,6 +60,11 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     return "" if cell is None else tidy(str(cell))
+
+
+def is_total(text: str) -> bool:
+    """Whether a cell heads a row of totals."""
+    return bool(_TOTAL.fullmatch(text))
 
 
 def is_mark(text: str) -> bool:
@@ -93,7 +101,7 @@ def skills_in(value: object) -> list[str] | None:
     if not isinstance(value, dict) or any(isinstance(level, dict | list) for level in value.values()):
         return None
     levelled = not all(is_mark(cell_text(level)) for level in value.values())
-    found = (held_skill(_encodable(name), level, levelled) for name, level in value.items())
+    found = (held_skill(encodable(name), level, levelled) for name, level in value.items())
     return [skill for skill in found if skill]
 
 
@@ -170,7 +178,7 @@ class Cells:
         if isinstance(cell, tuple):
             return list(cell)
         text = _name(cell)
-        if field == "skills" and "{" in text[:2] and (skills := skills_in(_literal(text))) is not None:
+        if field == "skills" and "{" in text[:2] and (skills := skills_in(literal(text))) is not None:
             return skills
         if self._separator:
             items = text.split(self._separator)
@@ -284,7 +292,7 @@ def _json(cell: Any) -> object:
         ) from None
 
 
-def _literal(text: str) -> object:
+def literal(text: str) -> object:
     """A list or an object as JSON or as pandas writes it; None for other text."""
     try:
         return _json(text)
@@ -299,12 +307,12 @@ def _literal(text: str) -> object:
 
 
 def _listed(text: str) -> list[str] | None:
-    items = _literal(text)
+    items = literal(text)
     if isinstance(items, list) and all(isinstance(item, str | int) for item in items):
-        return list(map(_encodable, items))
+        return list(map(encodable, items))
     return None
 
 
-def _encodable(name: object) -> str:
+def encodable(name: object) -> str:
     """Python's escapes can spell half a character."""
     return str(name).encode(errors="replace").decode().strip()

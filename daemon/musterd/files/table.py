@@ -1,13 +1,12 @@
 """Records from the rows of a table."""
 
 import itertools
-import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
 import msgspec
 
-from musterd.files.cells import Cells, Parser, tidy
+from musterd.files.cells import Cells, Parser, is_total, tidy
 from musterd.files.conventions import Conventions
 from musterd.files.exports.values import priority_parser
 from musterd.files.grid import Row, letters
@@ -22,7 +21,6 @@ _CHUNK_ROWS = 2_000
 _CHUNK_BYTES = 1 << 18
 _BLANKS = ("", "-", "\u2013", "\u2014")
 _NAMING = ("id", "skills", "a", "b", "worker")
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average)\W*", re.IGNORECASE)
 
 
 class Table:
@@ -166,7 +164,7 @@ class Table:
         if len(row.cells) == 1 and str(filled[0]).startswith(("```", "# ", "\x1a")):
             return True
         names = [cells[index] for index, field, _ in self._parsers if field in _NAMING and cells[index] != ""]
-        if len(names) <= 1 and any(_TOTAL.fullmatch(str(cell)) for cell in names or filled):
+        if len(names) <= 1 and any(is_total(str(cell)) for cell in names or filled):
             self._reading.note(
                 self._layout.place, "totals", f"line {row.line} is left out as a row of totals"
             )

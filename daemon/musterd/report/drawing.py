@@ -34,3 +34,9 @@ def count_axis(axes: Axes, most: float) -> None:
 def with_legend(figure: Figure) -> Figure:
     figure.legend(loc="outside right upper", frameon=False, fontsize=9)
     return figure
+
+
+def time_unit(longest: float) -> tuple[int, str]:
+    """The seconds and the name of the unit for an axis that goes up to so many seconds."""
+    units = (86_400, "days"), (3_600, "hours"), (60, "minutes")
+    return next((unit for unit in units if longest >= 3 * unit[0]), (1, "seconds"))

@@ -8,13 +8,12 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, PercentF
 from musterd.backtest import Backtest
 from musterd.backtest.report.tables import DAYS, RUNS
 from musterd.backtest.spans import WEEK_HOURS
-from musterd.report.drawing import BLUE, GREY, INK, ORANGE, chart, with_legend
+from musterd.report.drawing import BLUE, GREY, INK, ORANGE, chart, time_unit, with_legend
 from musterd.report.wording import span
 
 _COLOURS = INK, ORANGE, BLUE
 _WIDTHS = 1.4, 3.2, 1.4
 """The two replays often lie on one another."""
-_UNITS = (86_400, "days"), (3_600, "hours"), (60, "minutes"), (0, "seconds")
 
 
 def mean_waits(result: Backtest) -> Figure:
@@ -34,7 +33,7 @@ def mean_waits(result: Backtest) -> Figure:
 def started_within(result: Backtest) -> Figure:
     waits = [np.sort(each.waits[each.told.timed]) for each in result.measures]
     longest = max(1.5 * result.summary.within, *(np.quantile(each, 0.95) for each in waits if len(each)), 1)
-    size, unit = _unit(longest)
+    size, unit = time_unit(longest)
     figure, axes = chart(f"wait in {unit}", "tasks started by then", height=3.2)
     times = np.linspace(0, longest, 400)
     for own, name, colour, width in zip(waits, RUNS, _COLOURS, _WIDTHS, strict=True):
@@ -64,7 +63,7 @@ def week(result: Backtest) -> Figure:
         return figure
     grid = figure.add_gridspec(2, height_ratios=(2, 1))
     axes.set_subplotspec(grid[1])
-    size, unit = _unit(np.nanmax(waits))
+    size, unit = time_unit(np.nanmax(waits))
     axes = figure.add_subplot(grid[0], ylabel=f"mean wait in {unit}")
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e1e4ea", linewidth=0.7)
@@ -89,11 +88,6 @@ def loads(result: Backtest) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     return with_legend(figure)
-
-
-def _unit(longest: float) -> tuple[int, str]:
-    size, unit = next(each for each in _UNITS if longest >= 3 * each[0])
-    return size or 1, unit
 
 
 def _days(axes: Axes) -> None:

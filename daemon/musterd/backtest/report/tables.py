@@ -73,7 +73,8 @@ def people(result: Backtest, count: int) -> Table:
         dict(zip(each.people, each.loads(), strict=True)) if each.told.loads else {}
         for each in result.measures
     ]
-    hours = dict(zip(result.measures[0].people, result.measures[0].hours(), strict=True))
+    actual, _, replayed = result.measures
+    hours = dict.fromkeys(actual.people, 0.0) | dict(zip(replayed.people, replayed.hours(), strict=True))
     names = sorted(hours, key=lambda name: [-each.get(name, 0) for each in loads])[:count]
     rows = [
         [

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from musterd.cli import options, proposals, reports
-from musterd_schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from musterd.backtest import Backtest
@@ -45,7 +44,7 @@ def command(
     from musterd.backtest import backtest, saving
     from musterd.backtest.loading import load
     from musterd.backtest.report import verdict
-    from musterd.cli import printing, progress, service_level, tables, workforce
+    from musterd.cli import inputs, printing, progress, service_level, tables, workforce
     from musterd.engine import Engine
     from musterd.files import read_all
     from musterd.observe.logs import printable
@@ -54,11 +53,9 @@ def command(
     settings = load_settings(config, {}, set_).pool
     target = None if within is None else service_level.seconds_of("--within", within)
     millis = None if handling is None else round(1000 * service_level.seconds_of("--handling", handling))
-    reports.check(html, [log, workers])
+    reports.check(html, [path for path, _ in inputs.in_order(log, workers)])
     if out_dir:
         saving.check(out_dir)
-    if str(log) == str(workers) == "-":
-        raise UsageError("standard input can hold only one of the files: name the other")
     notes: list[str] = []
 
     def note(words: str) -> None:

@@ -1,19 +1,14 @@
-"""The cells that only exports have: priorities in words, people, labels and times of day."""
+"""The cells that only exports have: priorities in words, people, labels and dates that stand for none."""
 
-import ast
 import functools
 import re
-import warnings
-from contextlib import suppress
 from typing import Any
 
 from musterd.files import vocabulary
-from musterd.files.cells import Parser, tidy
+from musterd.files.cells import Parser, encodable, literal, tidy
 from musterd.files.reading import Reading
 from musterd.files.times import folded
-from musterd_schemas import codec
 from musterd_schemas.complaints import quoted
-from musterd_schemas.errors import BadEvent
 
 _USUAL_RANK = 3
 """Of ranks from 1 to 5, the one that is neither urgent nor low."""
@@ -23,7 +18,6 @@ _RANKED = (
 )
 _RANK = re.compile(r"(?:p|prio|priority|sev|severity|s) ?(\d)\b")
 _NUMBERED = re.compile(r"(?:(?:p|prio|priority|sev) ?)?\d ?(.+)|(.+?) ?p?\d")
-_LITERAL_CHARACTERS = 100_000
 
 
 @functools.cache
@@ -103,17 +97,7 @@ def name_of(value: Any) -> Any:
 
 def _listed(text: str) -> list[str] | None:
     """The names in JSON, or in a list of objects as pandas writes it."""
-    items = None
-    try:
-        items = codec.parse(text.encode())
-    except BadEvent:
-        if len(text) <= _LITERAL_CHARACTERS and text.count("[") <= 50:
-            with (
-                suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError),
-                warnings.catch_warnings(action="ignore"),
-            ):
-                items = ast.literal_eval(text)
-    if not isinstance(items, list | dict):
+    if not isinstance(items := literal(text), list | dict):
         return None
     names = map(name_of, items if isinstance(items, list) else [items])
-    return [str(name).encode(errors="replace").decode() for name in names if name is not None]
+    return [encodable(name) for name in names if name is not None]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from musterd.files.cells import Levelled, cell_text
+from musterd.files.cells import Levelled, cell_text, is_total
 from musterd.files.grid import Grid, Row
 from musterd.files.headings import key_of, told_name, words_of
 from musterd.files.reading import Reading
@@ -21,7 +21,6 @@ _HEADER_WITHIN = 50
 _SAMPLE = 2_000
 _COLUMNS = 1_000
 _SCALE = re.compile(r"(?:\b[01] ?(?:-|\u2013|to) ?|out of |/ ?)([1-9][0-9]{0,2})\b|%")
-_TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|sum|count|average)\W*", re.IGNORECASE)
 _OF_THE_PERSON = "it is a person's level and not a skill's"
 HOLDS_NO_DATES = "is ignored, as it holds no dates; if it has working hours, write them under `shifts`"
 
@@ -215,7 +214,7 @@ class RosterTable:
             return False
         skill = self.columns.of("skills")[0]
         filled = {index for index, cell in enumerate(cells) if cell_text(cell)}
-        if filled - set(self._levels.values()) != {skill} or _TOTAL.fullmatch(cell_text(cells[skill])):
+        if filled - set(self._levels.values()) != {skill} or is_total(cell_text(cells[skill])):
             return False
         if (words := "a row that has only a skill belongs to the person above it") not in self.shape.notes:
             self.shape.notes.append(words)
@@ -223,8 +222,8 @@ class RosterTable:
 
     def _move_levels(self, cells: list[Any], person: int) -> None:
         if self._skills:
-            is_total = _TOTAL.fullmatch(cell_text(cells[person]))
-            held = () if is_total else matrix.held(cells, self._skills, self._has_levels)
+            is_nobody = is_total(cell_text(cells[person]))
+            held = () if is_nobody else matrix.held(cells, self._skills, self._has_levels)
             cells[min(self._skills)] = held or ""
         for skills, index in self._levels.items():
             if cell_text(cells[skills]) and (level := cell_text(cells[index])):

@@ -45,7 +45,7 @@ class Bottleneck(Struct):
 
 
 class PoolPlan(Figures):
-    """`fired` are the existing staff who are not needed. The `skills` with the most late tasks come first."""
+    """`fired` are the existing staff who are not needed. The worst of the `skills` come first."""
 
     met: bool
     roster: list[str]
@@ -82,22 +82,32 @@ def pool_plan(
         return Change(**figures(tried(other)), worker=worker)
 
     names, is_late = _spellings(history), trial.waits > within
+    visits: dict[str, list[int]] = defaultdict(list)
+    for number, visit in enumerate(history.visits):
+        for skill in asked(visit.task):
+            visits[skill].append(number)
+
+    def strain(skill: str, late: int) -> tuple[float, int]:
+        """The commonest skill has many late tasks, even where it is served better than the target asks."""
+        allowed = (1 - level.share) * len(visits[skill]) if level else 0
+        return max(late - allowed, 0), late
+
     bottleneck = None
     if causes := blame(history, set(choice.staff), set(np.flatnonzero(is_late).tolist())):
         by_skill: Counter[str] = Counter()
         for (skill, _), count in causes.items():
             by_skill[skill] += count
-        skill, cause = max(causes, key=lambda each: (by_skill[each[0]], causes[each]))
+        skill, cause = max(causes, key=lambda each: (strain(each[0], by_skill[each[0]]), causes[each]))
         bottleneck = Bottleneck(names[skill], cause, causes[skill, cause])
     elif trial.outsourced:
         ((skill, count),) = trial.outsourced.most_common(1)
         bottleneck = Bottleneck(names.get(skill, skill), "outsourced", count)
-    visits: dict[str, list[int]] = defaultdict(list)
-    for number, visit in enumerate(history.visits):
-        for skill in asked(visit.task):
-            visits[skill].append(number)
     holders = Counter(skill for name in choice.staff for skill in history.people[name].skills)
-    worst_first = sorted(visits, key=lambda skill: (-is_late[visits[skill]].sum(), -len(visits[skill])))
+    worst_first = sorted(
+        visits,
+        key=lambda skill: (strain(skill, is_late[visits[skill]].sum()), len(visits[skill])),
+        reverse=True,
+    )
     return PoolPlan(
         **figures(trial),
         met=not level or trial.on_time(within) >= level.needed(len(history.visits)),

@@ -5,13 +5,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from musterd.report import pages
-from musterd.report.drawing import BLUE, GREEN, INK, RED, chart
+from musterd.report.drawing import BLUE, GREEN, INK, RED, chart, time_unit
 from musterd.report.headcount import Found, sentences, tables
 from musterd.report.headcount.figures import Plan, PoolPlan
 from musterd.report.headcount.trial import Trial
 
 _COLOURS = {"one fewer": RED, "one more": GREEN}
-_UNITS = ((86_400, "days"), (3_600, "hours"), (60, "minutes"))
 _WIDTH = 6.5
 """In inches: narrow enough to be read whole on a telephone."""
 _POOLS_DRAWN = 12
@@ -33,7 +32,7 @@ def _waits(plan: Plan, pool: PoolPlan, trials: list[Trial]) -> Figure:
     longest = max(3 * (plan.within or 0), pool.p90_wait or 0) or 3 * (pool.mean_wait or 1)
     # A long tail must not squeeze the target into the corner.
     longest = min(longest, 10 * plan.within) if plan.within else longest
-    size, unit = next((each for each in _UNITS if longest >= 3 * each[0]), (1, "seconds"))
+    size, unit = time_unit(longest)
     figure, axes = chart(f"wait, in {unit}", "tasks that have started", height=3.6)
     figure.set_figwidth(_WIDTH)
     times = np.linspace(0, longest, 301)
