@@ -44,12 +44,22 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text("README.md")] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/compare.md", "docs/support-desk.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/compare.md", "docs/headcount.md", "docs/support-desk.md"]
+)
 def test_commands_print_what_the_page_shows(page):
     assert blocks(page, "console")
     for block in blocks(page, "console"):
         command, _, shown = block.removeprefix("$ musterd ").partition("\n")
         assert musterd(*shlex.split(command))[:2] == (0, shown)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/backtest.md"])
+def test_the_way_from_an_export_can_be_followed(page):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    commands = [line for line in lines if re.match("musterd (backtest|plan|replay) ", line)]
+    assert commands[0].startswith("musterd backtest")
+    assert [musterd(*shlex.split(command)[1:]).code for command in commands] == [0] * len(commands)
 
 
 def test_the_support_desk_gives_the_decisions_on_its_page():
