@@ -1,6 +1,8 @@
 """Employees, and the fields that the first release ignored, in files."""
 
 import json
+import os
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +10,7 @@ from musterd import Engine
 from musterd_schemas.codec import Decoder
 from tests.cli.in_process import musterd
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 TASK = '{"id":"t1","skills":["welding"]}'
 
 
@@ -66,3 +69,40 @@ def test_replay_notes_such_a_value_and_check_fails_on_it(replay, workers):
 
 def test_a_heading_that_resembles_a_later_field_stops_no_run(replay):
     assert replay("t", t="id,skills,Waiting count\nt1,welding,3\n").code == 0
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["replay", "t.csv"],
+        ["explain", "t.csv", "--task", "t"],
+        ["compare", "t.csv", "--staffing", "always-outsource", "--team", "size", "--no-bounds"],
+        ["plan", "staff", "t.csv", "--within", "1m"],
+        ["backtest", "t.csv"],
+        ["check"],
+    ],
+    ids=lambda command: command[0],
+)
+def test_settings_from_a_pipe_reach_the_roster(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    Path("w.csv").write_text("id,skills,Annual salary\nw,a,36500\n")
+    Path("t.csv").write_text("id,skills,time,duration\nt,a,2026-01-05 09:00,60\n")
+    done = with_piped_settings(b'salary_period = "1d"', *command, "--workers", "w.csv")
+    assert (done.code, "which makes 100 for the `salary_period` of 1d" in done.err) == (0, True)
+
+
+def test_settings_from_a_pipe_reach_the_engine():
+    files = EXAMPLES / "tasks.csv", "--workers", EXAMPLES / "workers.csv"
+    assert (
+        "staffing always-outsource"
+        in with_piped_settings(b'staffing = "always-outsource"', "replay", *files).err
+    )
+
+
+def with_piped_settings(toml, *arguments):
+    """As a shell's `--config <(...)`, which can be read only once."""
+    source, sink = os.pipe()
+    os.write(sink, toml)
+    os.close(sink)
+    with open(source):
+        return musterd(*arguments, "--config", f"/dev/fd/{source}")

@@ -4,7 +4,6 @@ import functools
 import inspect
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
@@ -81,8 +80,7 @@ _TASK_FILES = ("tasks", "events", "log", "files")
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Puts the flags for reading files in the place of a command's parameter `reading: Reading`.
 
-    The reading also learns the periods of pay from the command's `config` and `set_` or `pairs`, and what the
-    command gives to `printing.rejection` is said by cause.
+    What the command gives to `printing.rejection` is said by cause.
     """
 
     @functools.wraps(command)
@@ -117,14 +115,9 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
 def _reading(flags: dict[str, Any], given: dict[str, Any]) -> "Reading":
     from musterd.files import Reading
     from musterd.files.rosters.work import Preview
-    from musterd_schemas.config import load_settings
 
     columns = _columns(flags.pop("column") or [])
     reading = Reading(**flags, columns=columns)
-    # A wrong setting is the command's to report, as one of its own flags may replace it.
-    with suppress(UsageError):
-        pool = load_settings(given.get("config"), None, given.get("set_") or given.get("pairs")).pool
-        reading.salary_period, reading.fee_period = pool.salary_period, pool.fee_period
     tasks = [given[name] for name in _TASK_FILES if given.get(name)]
     paths = [Path(each) for value in tasks for each in (value if isinstance(value, list) else [value])]
     reading.work = Preview(paths, reading, are_tasks="files" not in given)

@@ -37,6 +37,7 @@ class Source:
     ) -> float:
         """Returns the seconds that it took, start-up aside."""
         settings, began = load_settings(*given).pool, time.perf_counter()
+        self._reading.use_pay_periods(settings)
 
         def warm(engine: Engine) -> None:
             nonlocal began

@@ -71,6 +71,9 @@ class Reading:
     """The rosters' skills, whether they came with levels, and the top one. Tasks are read to match."""
     _noted: set[tuple[str, str]] = field(default_factory=set)
 
+    def use_pay_periods(self, settings: PoolSettings) -> None:
+        self.salary_period, self.fee_period = settings.salary_period, settings.fee_period
+
     def ignore_pay_periods(self) -> None:
         """For work that pays nobody, and so need not know what a salary is for."""
         self.salary_period = self.fee_period = None

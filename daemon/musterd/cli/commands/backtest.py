@@ -51,6 +51,7 @@ def command(
     from musterd_schemas.config import load_settings
 
     settings = load_settings(config, {}, set_).pool
+    reading.use_pay_periods(settings)
     target = None if within is None else service_level.seconds_of("--within", within)
     millis = None if handling is None else round(1000 * service_level.seconds_of("--handling", handling))
     reports.check(html, [path for path, _ in inputs.in_order(log, workers)])

@@ -41,6 +41,7 @@ def command(
 
     flags = {"bootstrap": bootstrap, "topic_prefix": topic_prefix, "state_dir": state_dir}
     settings = load_settings(config, flags, pairs)
+    reading.use_pay_periods(settings.pool)
     Topics.named(settings.kafka.topic_prefix)
     client = Client(settings.kafka) if settings.kafka.bootstrap else None
     named: list[tuple[Path | None, Kind | None]] = [(workers, "worker"), (links, "link"), (scores, "score")]

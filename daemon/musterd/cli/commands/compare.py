@@ -46,6 +46,7 @@ def command(
     from musterd_schemas.grouping import Batch
 
     settings = load_settings(config, {"seed": seed}, set_).pool
+    reading.use_pay_periods(settings)
     policies, rules = _chosen("--staffing", staffing, _POLICIES), _chosen("--team", team, get_args(TeamRule))
     stream = WholeStream(tasks, workers, links, scores, html, reading)
     stream.require((Task, Batch), "compare")

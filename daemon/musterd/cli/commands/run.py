@@ -67,6 +67,7 @@ def command(
         "out_dir": out_dir,
     }
     settings = load_settings(config, flags, pairs)
+    reading.use_pay_periods(settings.pool)
     if settings.kafka.bootstrap and (events or out_dir or workers or links or scores):
         raise UsageError("on Kafka all input comes through the events topic: send files with `musterd send`")
     configure_logging(settings.daemon.log_level, settings.daemon.log_format)

@@ -50,6 +50,7 @@ def command(
     from musterd_schemas.rejected import Rejected
 
     settings = load_settings(config, {"bootstrap": bootstrap, "topic_prefix": topic_prefix}, pairs)
+    reading.use_pay_periods(settings.pool)
     if pool is not None and not (0 < len(pool) <= limits.NAME_CHARACTERS and pool.isprintable()):
         raise UsageError(f"--pool takes a name of 1 to {limits.NAME_CHARACTERS} printable characters")
     # What is sent cannot be taken back, so a file that is wrong from its first line stops all of them.

@@ -42,6 +42,7 @@ def command(
 
     target = service_level.seconds_of("--within", within or _WITHIN), service_level.share_of(share or _SHARE)
     settings = load_settings(config, {"seed": seed}, pairs).pool
+    reading.use_pay_periods(settings)
     reading.may_pay_by_the_hour = True
     stream = WholeStream(tasks, workers, None, None, html, reading)
     settings = reading.with_pay_periods(settings)
