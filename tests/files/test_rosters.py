@@ -209,6 +209,7 @@ def test_a_tasks_levels_are_on_the_rosters_scale(tmp_path, tasks):
     [
         ("Name,tax,vat\nann,x,X\nbo,,✓\n", PLAIN),
         ("Name,tax,vat\nann,1,1\nbo,0,1\nTotal,1,1\n", PLAIN),
+        ("Name,tax,vat\nann,1,1\nbo,0,1\nCount,1,1\n", PLAIN),
         ("Name;tax;vat\nann;yes;Y\nbo;no;TRUE\n", PLAIN),
         ("Skills matrix,,\n,Finance,\nEmployee,tax,vat\nann,4,2\nbo,0,5\n", LEVELLED),
         (",tax,vat\nann,Advanced,Basic\nbo,n/a,Expert\n", LEVELLED),

@@ -88,6 +88,10 @@ def test_a_row_of_totals_is_no_worker(read):
     assert "line 4 is left out as a row of totals" in outcome.notes
 
 
+def test_somebody_called_count_is_no_row_of_totals(read):
+    assert read("worker,score\nCount,0.5\nann,0.7\n", "score").column("worker") == ["Count", "ann"]
+
+
 def test_a_skill_called_sum_is_no_row_of_totals(read):
     assert read("id,skills,rate\n17,sum,\n").column("skills") == [["sum"]]
 

@@ -32,9 +32,7 @@ _PAIR = re.compile(
 )
 _DIVIDER = re.compile("[,;\n\uff0c\u3001]")
 _OUTSIDE_BRACKETS = re.compile(rf"{_DIVIDER.pattern}(?![^()]{{0,200}}+\))")
-_TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average|count)\W*", re.IGNORECASE
-)
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|average)\W*", re.IGNORECASE)
 _PADDING = " \t\r\n\0\ufeff\u200b\u00a0\u3000"
 _PYTHON_CHARACTERS = 100_000
 _HELD = _YES | {"\u2714\ufe0f", "\u2705", "\u2611", "\u221a", "\u00d7", "\u25cf", "\u2022", "*", "+"}

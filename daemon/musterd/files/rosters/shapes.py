@@ -222,6 +222,9 @@ class RosterTable:
 
     def _move_levels(self, cells: list[Any], person: int) -> None:
         if self._skills:
+            if cell_text(cells[person]).lower().rstrip(":") == "count":
+                # Below a matrix it counts each skill's holders. In any other table it may be a name.
+                cells[person] = "Total"
             is_nobody = is_total(cell_text(cells[person]))
             held = () if is_nobody else matrix.held(cells, self._skills, self._has_levels)
             cells[min(self._skills)] = held or ""
