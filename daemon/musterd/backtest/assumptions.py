@@ -10,7 +10,7 @@ from musterd.backtest.presence import AT_ONCE, MOMENT
 from musterd.backtest.replay import OVERTIME
 from musterd.backtest.spans import HOUR
 from musterd.report.wording import counted, span
-from musterd.transport.fees import FeeWatch
+from musterd.transport.fees import fee_sentences
 from musterd_schemas.complaints import quoted
 
 _CURE = "If you know how long a task takes, give it like --handling 20m."
@@ -49,7 +49,7 @@ def _people(log: Log, found: Inference) -> Iterator[str]:
     else:
         yield "The people and their skills are those of the roster, and all are equally quick."
         ids = {worker.id for worker in workers}
-        worked = dict.fromkeys(name for team in found.teams for name in team)
+        worked = found.worked
         if strangers := [name for name in worked if name not in ids]:
             yield f"The roster lacks {_some(strangers)}, who took tasks. The replays do without them."
         if added := [worker.id for worker in workers if worked and worker.id not in worked]:
@@ -109,7 +109,7 @@ def _presence(found: Inference, baseline: Outcome, replayed: Outcome) -> Iterato
                 f"{_time(replayed.overtime)} to musterd."
             )
     if found.people == "roster":
-        worked = {name for team in found.teams for name in team}
+        worked = found.worked
         if any(worker.shifts for worker in desk.workers):
             yield "Those who have shifts are present for all of each shift, and at no other time."
         if unseen := [w.id for w in desk.workers if w.id not in worked and not w.shifts]:
@@ -178,9 +178,7 @@ def _money(found: Inference) -> Iterator[str]:
         return
     fixed = "The plain queue pays" if found.people == "events" else "The real desk and the plain queue pay"
     yield f"{fixed} the roster's fees and salaries without hiring or firing, which musterd may do."
-    notes: list[str] = []
-    FeeWatch(notes.append).see(found.desk.workers, found.desk.settings)
-    yield from (f"{note[0].upper()}{note[1:]}." for note in notes)
+    yield from fee_sentences(found.desk.workers, found.desk.settings)
 
 
 def _time(millis: float) -> str:

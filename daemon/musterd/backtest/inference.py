@@ -42,9 +42,14 @@ class Inference(NamedTuple):
     """Who really had each task, or in which seat."""
 
     @property
+    def worked(self) -> dict[str, None]:
+        """Those who had any task, in the log's order."""
+        return dict.fromkeys(name for team in self.teams for name in team)
+
+    @property
     def real_workers(self) -> list[Worker]:
         """A roster may have people in it whom the real desk did not have."""
-        worked = {name for team in self.teams for name in team}
+        worked = self.worked
         is_told = self.people == "roster" and worked
         return [worker for worker in self.desk.workers if worker.id in worked or not is_told]
 

@@ -74,6 +74,8 @@ def _breaks(entries: Sequence[Entry], handling: Handling, wrap_up: int) -> Itera
 
     Gives the person and the end of each such pause. Where people pick their own tickets, there are none.
     """
+    if not handling.is_work:
+        return
     spans, people = handling.spans, tasks_by_person(entries, handling)
     turns = [(person, last, then) for person, own in people.items() for last, then in pairwise(own)]
     prompt = sum(
@@ -81,7 +83,7 @@ def _breaks(entries: Sequence[Entry], handling: Handling, wrap_up: int) -> Itera
         and spans[then][0] <= max(entries[then].arrival, spans[last][1] + wrap_up) + AT_ONCE
         for _, last, then in turns
     )
-    if not handling.is_work or 2 * prompt <= len(turns):
+    if 2 * prompt <= len(turns):
         return
     waits: dict[tuple[str, ...], list[Span]] = defaultdict(list)
     for entry in entries:

@@ -1,9 +1,15 @@
 """The files that a command is given."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from musterd.files import Kind
 from musterd_schemas.errors import UsageError
+
+
+def check_apart(flag: str, output: Path | None, files: Iterable[tuple[Path, object]]) -> None:
+    if output and output.is_file() and any(path.is_file() and output.samefile(path) for path, _ in files):
+        raise UsageError(f"{flag} {output} is also an input, and would be lost: name another file")
 
 
 def in_order(

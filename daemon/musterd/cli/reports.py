@@ -11,12 +11,13 @@ from musterd_schemas.errors import MusterdError, UsageError
 Html = Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Write a report with charts.")]
 
 
-def check(html: Path | None, inputs: Iterable[Path | None]) -> None:
+def check(html: Path | None, files: Iterable[tuple[Path, object]]) -> None:
     """Call it first, lest a long run be made for a report that cannot be written."""
+    from musterd.cli import inputs
+
     if html and (html.is_dir() or not html.parent.is_dir()):
         raise UsageError(f"--html {html} cannot be written: name a file in a folder that exists")
-    if html and html.is_file() and any(path and path.is_file() and html.samefile(path) for path in inputs):
-        raise UsageError(f"--html {html} is also an input, and would be lost: name another file")
+    inputs.check_apart("--html", html, files)
 
 
 def write(html: Path, page: str) -> None:

@@ -23,7 +23,7 @@ class WholeStream:
     ) -> None:
         """What would fail only after the runs is checked first."""
         files = inputs.in_order(tasks, workers, links, scores)
-        reports.check(html, [path for path, _ in files])
+        reports.check(html, files)
         for path, _ in files:
             if is_recording(path):
                 raise UsageError(

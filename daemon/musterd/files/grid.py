@@ -1,9 +1,15 @@
 """What CSV and workbooks have in common."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from musterd.files.cells import cell_text
+from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
+
+MOST_COLUMNS = 1_000
+_HEADER_WITHIN = 50
 
 
 class Row(NamedTuple):
@@ -22,6 +28,18 @@ class Grid(NamedTuple):
     sheet: str
     rows: Callable[[], Iterator[Row]]
     points_are_usual: bool
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, sheet {quoted(self.sheet)}" if self.sheet else self.file
+
+    def below(self, line: int) -> Iterator[Row]:
+        return itertools.dropwhile(lambda row: row.line <= line, self.rows())
+
+    def top(self) -> Iterator[Row]:
+        """The rows among which a header may stand."""
+        filled = (row for row in self.rows() if row.error or any(map(cell_text, row.cells)))
+        return itertools.islice(filled, _HEADER_WITHIN)
 
 
 def letters(index: int) -> str:

@@ -4,7 +4,7 @@ import functools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from msgspec import inspect
 from musterd.files import vocabulary
 from musterd.files.exports.log import LogColumns
 from musterd.files.numbers import CURRENCY
-from musterd.files.reading import Kind
+from musterd.files.reading import Kind, Reading
 from musterd.files.times import UNIT_SECONDS
 from musterd_schemas.codec import LATER_FIELDS
 from musterd_schemas.complaints import alternatives, fields_of, nearest
@@ -136,6 +136,11 @@ def told_name(heading: str, told: Mapping[str, str]) -> str | None:
         return heading
     key = key_of(heading) or heading
     return next((each for each in told if (key_of(each) or each) == key), None)
+
+
+def mark_found(headings: Iterable[str], reading: Reading) -> None:
+    """Notes which headings of `--column` are among these."""
+    reading.columns_found.update(filter(None, (told_name(each, reading.columns) for each in headings)))
 
 
 def told_columns(headings: Sequence[str], structs: Sequence[type], told: Mapping[str, str]) -> dict[int, str]:

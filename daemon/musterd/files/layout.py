@@ -10,17 +10,24 @@ from musterd.files.cells import tidy
 from musterd.files.exports.columns import Sample, match_export
 from musterd.files.exports.log import LogColumns
 from musterd.files.exports.values import is_blank
-from musterd.files.grid import Grid, Row, letters
-from musterd.files.headings import Column, Header, key_of, likely_kind, match_header, table_fields, told_name
+from musterd.files.grid import MOST_COLUMNS, Grid, Row, letters
+from musterd.files.headings import (
+    Column,
+    Header,
+    key_of,
+    likely_kind,
+    mark_found,
+    match_header,
+    table_fields,
+    told_name,
+)
 from musterd.files.reading import Reading
 from musterd_schemas import codec
 from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import UsageError
 from musterd_schemas.events import Task
 
-_HEADER_WITHIN = 50
 _TYPES_WITHIN = 200
-_COLUMNS = 1_000
 _SLIPS_WITHIN = 30
 _SAMPLED_ROWS, _SAMPLED_BYTES, _SAMPLED_VALUES = 1_000, 1 << 18, 20
 _IGNORED_NAMED = 12
@@ -40,7 +47,7 @@ class Layout(NamedTuple):
 
     @property
     def place(self) -> str:
-        return f"{self.grid.file}, sheet {quoted(self.grid.sheet)}" if self.grid.sheet else self.grid.file
+        return self.grid.place
 
     @property
     def missing(self) -> list[str]:
@@ -51,7 +58,7 @@ class Layout(NamedTuple):
 
     def rows(self) -> Iterator[Row]:
         """Those below the header."""
-        return itertools.dropwhile(lambda row: row.line <= self.line, self.grid.rows())
+        return self.grid.below(self.line)
 
     def without(self, fields: Collection[str]) -> "Layout":
         """With the columns of these fields ignored."""
@@ -76,7 +83,7 @@ def find_layout(grids: Sequence[Grid], struct: type | None, reading: Reading) ->
         return None
     check_layout(layout)
     header = layout.header
-    reading.columns_found.update(filter(None, (told_name(each, reading.columns) for each in layout.headings)))
+    mark_found(layout.headings, reading)
     for field in sorted({column.field for column in header.doubled}):
         both = " and ".join([column_name(column) for column in header.doubled if column.field == field][:2])
         cause = f"the field `{field}` is ignored: columns {both} both hold it; remove one"
@@ -153,9 +160,8 @@ def _is_record(layout: Layout) -> bool:
 
 
 def _candidates(grid: Grid, struct: type | None, reading: Reading) -> Iterator[Layout]:
-    filled = (row for row in grid.rows() if row.error or any(map(_text, row.cells)))
-    for row in itertools.islice(filled, _HEADER_WITHIN):
-        headings = [_text(cell) for cell in row.cells[:_COLUMNS]]
+    for row in grid.top():
+        headings = [_text(cell) for cell in row.cells[:MOST_COLUMNS]]
         usual = struct or codec.EVENT_TYPES[likely_kind(grid.sheet or grid.file, headings)]
         index = _type_column(grid, row, headings, reading) if usual in codec.EVENT_TYPES.values() else None
         structs: list[type] = [usual] if index is None else [usual, *codec.EVENT_TYPES.values()]
@@ -171,7 +177,7 @@ def _sample_below(grid: Grid, line: int) -> Sample:
     @functools.cache
     def rows() -> list[Sequence[Any]]:
         found, size = [], 0
-        for row in itertools.islice((row for row in grid.rows() if row.line > line), _SAMPLED_ROWS):
+        for row in itertools.islice(grid.below(line), _SAMPLED_ROWS):
             found.append(row.cells)
             if (size := size + sum(len(cell) for cell in row.cells if type(cell) is str)) > _SAMPLED_BYTES:
                 break
@@ -191,7 +197,7 @@ def _type_column(grid: Grid, header: Row, headings: list[str], reading: Reading)
     index = next((index for index, heading in enumerate(headings) if heading.lower() == "type"), None)
     if index is None or "type" in map(key_of, reading.columns):
         return None
-    rows = (row for row in grid.rows() if row.line > header.line and index < len(row.cells))
+    rows = (row for row in grid.below(header.line) if index < len(row.cells))
     words = {_text(row.cells[index]).lower() for row in itertools.islice(rows, _TYPES_WITHIN)} - {""}
     known = words & codec.EVENT_TYPES.keys()
     # A help desk's own types, such as task, bug and question, are not events.

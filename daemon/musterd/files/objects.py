@@ -18,9 +18,9 @@ from musterd.files.headings import (
     LATER_COLUMNS,
     key_of,
     likely_kind,
+    mark_found,
     match_header,
     slip_for,
-    told_name,
     unit_of,
 )
 from musterd.files.reading import Ambiguous, Chunk, Reading
@@ -180,9 +180,7 @@ class Objects:
             keys = [key for key in data if isinstance(key, str) and key != "type"]
             header = match_header(keys, [struct], self._reading.columns)
             told = set(map(key_of, self._reading.columns))
-            self._reading.columns_found.update(
-                filter(None, (told_name(k, self._reading.columns) for k in keys))
-            )
+            mark_found(keys, self._reading)
             # An unknown field is ignored, as in a message, unless it is plainly a known one or is needed.
             self._renamings[shape] = {
                 key: field

@@ -3,18 +3,18 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from datetime import UTC, datetime
+from datetime import datetime
 
 import msgspec
 
 from musterd.files.reading import Chunk, Reading
 from musterd.files.spill import Sorter, Spill, batches
+from musterd.files.times import zoned
 from musterd_schemas import codec
 from musterd_schemas.errors import UsageError
 from musterd_schemas.events import Task
 
 _CHUNK_BYTES = 1 << 19
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DECODE = msgspec.json.Decoder(Task).decode_lines
 
 
@@ -59,7 +59,7 @@ def in_time_order(chunks: Iterable[Chunk], reading: Reading, *, is_shuffled: boo
 def _first_early(chunk: Chunk, latest: dict[str | None, datetime]) -> int | None:
     for task, place in zip(chunk.events, chunk.places, strict=True):
         if (time := task.time) is not None:
-            time = time if time.tzinfo else time.replace(tzinfo=UTC)
+            time = zoned(time)
             if time < latest.get(task.pool, time):
                 return place
             latest[task.pool] = time
@@ -85,7 +85,7 @@ def _sorted(spill: Spill) -> Iterator[Chunk]:
         for file, by_line, lines, places, rejected in spill.values(0, spill.end):
             for task, place, line in zip(_DECODE(lines), places, lines.splitlines(), strict=True):
                 if (time := task.time) is not None:
-                    seconds = ((time if time.tzinfo else time.replace(tzinfo=UTC)) - _EPOCH).total_seconds()
+                    seconds = zoned(time).timestamp()
                 sorter.add((seconds, place, line))
             if rejected:
                 yield SortedChunk(file, by_line, rejected=rejected)

@@ -81,7 +81,8 @@ def read_events(
 
 def read_all(path: Path | str, kind: Kind | None = "task", reading: Reading | None = None) -> list[Event]:
     """Every event. Raises UsageError for the first bad record."""
-    return accepted(read_chunks(path, kind, reading), reading or Reading())
+    reading = reading or Reading()
+    return accepted(read_chunks(path, kind, reading), reading)
 
 
 def read_rows(path: Path | str, struct: type[_Row], reading: Reading | None = None) -> list[_Row]:

@@ -66,9 +66,8 @@ class Reading:
     columns_found: set[str] = field(default_factory=set)
     """The keys of `columns` that some file had as a heading."""
     skills_held: set[str] = field(default_factory=set)
-    has_levels: bool = False
     level_scale: float | None = None
-    """The rosters' skills, whether they came with levels, and the top one. Tasks are read to match."""
+    """The rosters' skills, and the top level if they came with any. Tasks are read to match."""
     _noted: set[tuple[str, str]] = field(default_factory=set)
 
     def use_pay_periods(self, settings: PoolSettings) -> None:

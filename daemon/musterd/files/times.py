@@ -60,7 +60,7 @@ _ISO_SPAN = re.compile(r"p((?:[\d.]+[wd])*)(?:t((?:[\d.]+[hms])+))?")
 def standard_time(text: str) -> datetime | None:
     """RFC 3339 as the codec reads it, so that a table and a message agree to the microsecond."""
     try:
-        return _zoned(msgspec.convert(text, datetime))
+        return zoned(msgspec.convert(text, datetime))
     except msgspec.ValidationError:
         return None
 
@@ -93,13 +93,13 @@ def folded(text: str) -> str:
     return " ".join(bare.lower().split())
 
 
-def _zoned(time: datetime) -> datetime:
+def zoned(time: datetime) -> datetime:
     return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
 def _readings(text: str) -> dict[DateOrder, datetime]:
     if re.fullmatch(r"\d{8}(t\d{4,6}\S*)?", text):
-        return dict.fromkeys(_ORDERS, _zoned(datetime.fromisoformat(text.upper())))
+        return dict.fromkeys(_ORDERS, zoned(datetime.fromisoformat(text.upper())))
     if re.fullmatch(r"\d{6}", text):
         text = f"{text[:2]}-{text[2:4]}-{text[4:]}"
     if re.fullmatch(r"\d+([.,]\d+)?", text):

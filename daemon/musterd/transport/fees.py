@@ -66,6 +66,13 @@ class FeeWatch:
             )
 
 
+def fee_sentences(events: Sequence[Event], settings: PoolSettings) -> list[str]:
+    """What a `FeeWatch` would say, for a report."""
+    notes: list[str] = []
+    FeeWatch(notes.append).see(events, settings)
+    return [f"{note[0].upper()}{note[1:]}." for note in notes]
+
+
 def _seems_timed(worker: Worker) -> bool:
     fee = worker.outsourcing_fee
     return fee != 0 and (worker.salary or 0) > _RATES_PER_SALARY * (fee or 0)

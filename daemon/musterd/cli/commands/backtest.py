@@ -54,7 +54,7 @@ def command(
     reading.use_pay_periods(settings)
     target = None if within is None else service_level.seconds_of("--within", within)
     millis = None if handling is None else round(1000 * service_level.seconds_of("--handling", handling))
-    reports.check(html, [path for path, _ in inputs.in_order(log, workers)])
+    reports.check(html, inputs.in_order(log, workers))
     if out_dir:
         saving.check(out_dir)
     notes: list[str] = []

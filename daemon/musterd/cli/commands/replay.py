@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from musterd.cli import options
-from musterd_schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from musterd.files import Reading
@@ -42,13 +41,12 @@ def command(
 
     Example: musterd replay examples/tasks.csv --workers examples/workers.csv
     """
-    from musterd.cli import printing, replaying
+    from musterd.cli import inputs, printing, replaying
     from musterd.transport.replay import Replay
     from musterd.transport.sink import assignments_to
 
     source = replaying.Source(tasks, workers, links, scores, reading)
-    if out and out.is_file() and any(path.is_file() and out.samefile(path) for path, _ in source.inputs):
-        raise UsageError(f"--out {out} is also an input, and would be lost: name another file")
+    inputs.check_apart("--out", out, source.inputs)
     flags = {"staffing": staffing, "team": team, "seed": seed}
     has_revisions = False
     teamless: Counter[str] = Counter()

@@ -8,7 +8,7 @@ from musterd.files import framing
 from musterd.files.exports.columns import match_export
 from musterd.files.exports.values import is_blank, name_of, words
 from musterd.files.framing import Records
-from musterd.files.grid import Grid, Row
+from musterd.files.grid import MOST_COLUMNS, Grid, Row
 from musterd.files.headings import key_of, likely_kind
 from musterd.files.objects import is_aside
 from musterd_schemas import codec, limits
@@ -16,7 +16,6 @@ from musterd_schemas.errors import BadEvent, UsageError
 from musterd_schemas.events import Task
 
 _DEPTH = 3
-_COLUMNS = 1_000
 _LOOKED_AT = 20
 _WHOLE = ("ref", "steps", "levels", "headcount")
 """A task's own fields that are JSON in a table too."""
@@ -28,7 +27,7 @@ def is_export(head: bytes, file: str, struct: type | None, told: Mapping[str, st
     if any(str(each.get("type")) in codec.EVENT_TYPES.keys() - {"task"} for each in objects):
         return False
     rows = [_flat(each) for each in objects]
-    headings = list(dict.fromkeys(key for row in rows for key in row))[:_COLUMNS]
+    headings = list(dict.fromkeys(key for row in rows for key in row))[:MOST_COLUMNS]
     if struct is None and likely_kind(file, headings) != "task":
         return False
     header = match_export(
@@ -51,9 +50,9 @@ def object_grid(records: Callable[[], Iterator[Records]], file: str, by_line: bo
     """Its header, at line 0, has every key that some object has."""
     keys: dict[str, None] = {}
     for row in _objects(records(), by_line):
-        if row.cells and len(keys) < _COLUMNS:
+        if row.cells and len(keys) < MOST_COLUMNS:
             keys |= dict.fromkeys(row.cells[0])
-    headings = list(keys)[:_COLUMNS]
+    headings = list(keys)[:MOST_COLUMNS]
 
     def rows() -> Iterator[Row]:
         yield Row(0, headings)

@@ -40,8 +40,8 @@ class ExportTable(Table):
             layout = layout if self._is_log else layout.without(unused_fields(layout))
         super().__init__(layout, reading, LogColumns)
         self._days = {field: self._day_parser(field) for field in MOMENTS if field in layout.header.days}
-        self._extras = _LOG_ONLY & self._names.keys()
-        self._durations = Durations(layout, reading, self.is_folded) if self._extras - {"rank"} else None
+        extras = _LOG_ONLY & self._names.keys()
+        self._durations = Durations(layout, reading, self.is_folded) if extras - {"rank"} else None
         self._setters: dict[str, Parser] = {}
 
     def chunks(self) -> Iterator[Chunk]:

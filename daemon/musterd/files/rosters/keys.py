@@ -54,18 +54,14 @@ class RosterKeys:
                 continue
             if field == "time" and "type" not in data and is_no_moment(str(data[key] or "")):
                 del data[key]
-                self._say(f"the field {quoted(key)} {HOLDS_NO_DATES}")
+                self.shape.say(f"the field {quoted(key)} {HOLDS_NO_DATES}")
                 continue
             unit = self._strip_unit(data, key, field, place) if field in pay.SETTINGS else None
             is_guess = index in columns.guessed and not (field == "id" and columns.last_name)
             if (is_guess or (unit and key_of(key) != key_of(field))) and field not in data:
                 data[field] = data.pop(key)
-                self._say(f"the field {quoted(key)} is read as `{field}`")
+                self.shape.say(f"the field {quoted(key)} is read as `{field}`")
         return data
-
-    def _say(self, words: str) -> None:
-        if words not in self.shape.notes:
-            self.shape.notes.append(words)
 
     def _strip_unit(self, data: dict[Any, Any], key: str, field: str, place: int) -> str | None:
         unit = None if key == field else pay.unit_in(key)

@@ -53,7 +53,7 @@ def held(cells: Sequence[Any], skills: dict[int, str], levelled: bool) -> tuple[
 
 def turned(grid: Grid, header: Row, corner: int) -> Grid | None:
     """The grid with people down the side, where the file has them along the top."""
-    below = (row for row in grid.rows() if row.line > header.line)
+    below = grid.below(header.line)
     rows = [header, *itertools.islice(below, _MOST_SKILLS)]
     broken = [row for row in rows if row.error]
     rows = [header, *(row for row in rows[1:] if texts([row], corner))]

@@ -1,7 +1,7 @@
 """The roster's part in reading one file: before its records are built, and after."""
 
+import os
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 from musterd.files.grid import Grid
@@ -10,7 +10,6 @@ from musterd.files.reading import Chunk, Reading
 from musterd.files.rosters import merging, pay, scaling, shapes
 from musterd.files.rosters.keys import RosterKeys, listed_skills
 from musterd.files.rosters.shapes import RosterTable, Shape
-from musterd_schemas.complaints import quoted
 from musterd_schemas.events import Task, Worker
 
 
@@ -18,10 +17,12 @@ class People:
     """A roster is held whole, as its last row may add to its first. Any other file streams through."""
 
     def __init__(self, file: str, struct: type | None, reading: Reading) -> None:
-        self._file, self._struct, self._reading = file, struct, reading
+        self._struct, self._reading = struct, reading
         self._keys = RosterKeys(reading)
         self._shapes = {file: self._keys.shape}
         """By the name that a chunk goes by, as each sheet has its own."""
+        self._may_hold = struct is Worker or os.path.isfile(file)
+        """A pipe of any events may never end."""
         self._is_roster = False
         self._is_loose = False
         """Whether the records are more than messages, whose skills are taken as they are."""
@@ -49,11 +50,7 @@ class People:
             ):
                 tables[index] = table
         tables = {index: table for index, table in tables.items() if self._has_workers(grids[index], table)}
-        for index, table in tables.items():
-            grid = grids[index]
-            self._shapes[f"{grid.file}, sheet {quoted(grid.sheet)}" if grid.sheet else grid.file] = (
-                table.shape
-            )
+        self._shapes |= {grids[index].place: table.shape for index, table in tables.items()}
         self._is_roster = struct is Worker or any(not table.shape.is_events for table in tables.values())
         if is_text and tables:
             grids = [table.grid() for table in tables.values()]
@@ -69,7 +66,7 @@ class People:
             return listed
         if data.get("type") is None:
             self._is_loose = True
-            self._is_roster = self._struct is Worker or Path(self._file).is_file()
+            self._is_roster = self._may_hold
         return self._keys.plain(listed, place)
 
     def chunks(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
@@ -101,7 +98,8 @@ class People:
         shape = self._shapes.get(file) or Shape()
         for words in shape.notes:
             reading.note(file, words, words)
-        if (self._is_loose or reading.has_levels or self._struct is Worker) and not reading.verbatim:
+        has_levels = reading.level_scale is not None
+        if (self._is_loose or has_levels or self._struct is Worker) and not reading.verbatim:
             records = [record for chunk in chunks for record in chunk.events]
             scaling.move_levels(records, file, reading, self._is_loose)
         if merges:

@@ -90,7 +90,7 @@ def _apply(
 ) -> None:
     if not found:
         return
-    reading.has_levels, reading.level_scale = True, scale
+    reading.level_scale = scale
     shares = {
         skill: parts.level.value / (1 if parts.level.is_share else scale or 1)
         for skill, parts in found.items()

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from musterd.files.cells import Levelled, cell_text, is_total
-from musterd.files.grid import Grid, Row
-from musterd.files.headings import key_of, told_name, words_of
+from musterd.files.grid import MOST_COLUMNS, Grid, Row
+from musterd.files.headings import key_of, mark_found, told_name, words_of
 from musterd.files.reading import Reading
 from musterd.files.rosters import matrix, pay
 from musterd.files.rosters.columns import Columns, known
@@ -17,9 +17,7 @@ from musterd_schemas.complaints import quoted
 from musterd_schemas.errors import BadEvent
 from musterd_schemas.values import skill_key
 
-_HEADER_WITHIN = 50
 _SAMPLE = 2_000
-_COLUMNS = 1_000
 _SCALE = re.compile(r"(?:\b[01] ?(?:-|\u2013|to) ?|out of |/ ?)([1-9][0-9]{0,2})\b|%")
 _OF_THE_PERSON = "it is a person's level and not a skill's"
 HOLDS_NO_DATES = "is ignored, as it holds no dates; if it has working hours, write them under `shifts`"
@@ -36,6 +34,10 @@ class Shape:
     """By place and field: what the pay there is for."""
     notes: list[str] = field(default_factory=list)
 
+    def say(self, words: str) -> None:
+        if words not in self.notes:
+            self.notes.append(words)
+
 
 class RosterTable:
     """One header row of a grid, and how the rows below it are rewritten."""
@@ -43,7 +45,7 @@ class RosterTable:
     def __init__(self, grid: Grid, header: Row, columns: Columns, reading: Reading) -> None:
         self.columns = columns
         self._grid, self._header, self._reading = grid, header, reading
-        self._sample = list(itertools.islice((r for r in grid.rows() if r.line > header.line), _SAMPLE))
+        self._sample = list(itertools.islice(grid.below(header.line), _SAMPLE))
         self._skills: dict[int, str] = {}
         self._levels: dict[int, int] = {}
         """From a column of skills to that of their level."""
@@ -92,7 +94,7 @@ class RosterTable:
         return matrix.texts(self._sample, index)
 
     def _say(self, index: int, words: str) -> None:
-        self.shape.notes.append(f"the column {quoted(self.columns.headings[index])} {words}")
+        self.shape.say(f"the column {quoted(self.columns.headings[index])} {words}")
 
     def _has_repeats(self) -> bool:
         ids = self._texts(self.columns.of("id")[0])
@@ -140,9 +142,7 @@ class RosterTable:
             owner = max((each for each in skills if each < index), default=skills[0])
             if owner not in self._levels and (cells := self._texts(index)) and matrix.mostly_levels(cells):
                 self._levels[owner] = index
-                self._reading.columns_found.update(
-                    filter(None, [told_name(columns.headings[index], self._reading.columns)])
-                )
+                mark_found([columns.headings[index]], self._reading)
                 self._say(index, "is read as the skills' level")
         self._drop_level("its cells are no known levels: write numbers, or words such as Expert")
 
@@ -163,7 +163,7 @@ class RosterTable:
         self._skills = {index: self.columns.headings[index] for index in found}
         self._has_levels = matrix.has_levels(self._sample, found)
         names = ", ".join(map(quoted, list(self._skills.values())[:12])) + (", ..." if found[12:] else "")
-        self.shape.notes.append(
+        self.shape.say(
             f"read as a matrix of people by {len(found):,} skills ({names}); "
             "to leave a column out, give --column HEADING="
         )
@@ -216,8 +216,7 @@ class RosterTable:
         filled = {index for index, cell in enumerate(cells) if cell_text(cell)}
         if filled - set(self._levels.values()) != {skill} or is_total(cell_text(cells[skill])):
             return False
-        if (words := "a row that has only a skill belongs to the person above it") not in self.shape.notes:
-            self.shape.notes.append(words)
+        self.shape.say("a row that has only a skill belongs to the person above it")
         return True
 
     def _move_levels(self, cells: list[Any], person: int) -> None:
@@ -250,9 +249,8 @@ def is_no_moment(text: str) -> bool:
 
 def headers(grid: Grid, reading: Reading, word: str | None = None) -> Iterator[tuple[Row, Columns]]:
     """The rows that may be a header; only those with this heading, if one is given."""
-    filled = (row for row in grid.rows() if row.error or any(map(cell_text, row.cells)))
-    for row in itertools.islice(filled, _HEADER_WITHIN):
-        headings = [cell_text(cell) for cell in row.cells[:_COLUMNS]]
+    for row in grid.top():
+        headings = [cell_text(cell) for cell in row.cells[:MOST_COLUMNS]]
         if len(headings) > 1 and (word is None or word in map(str.lower, headings)):
             yield row, Columns(headings, reading)
 
@@ -285,7 +283,7 @@ def find_matrix(grid: Grid, reading: Reading) -> RosterTable | None:
         if (table := RosterTable(grid, row, named, reading)).is_whole:
             if reading.work and reading.work.skills & set(map(skill_key, matrix.texts(below, 0))):
                 return _turned(grid, row, 0, reading)
-            table.shape.notes.append("the first column is read as `id`")
+            table.shape.say("the first column is read as `id`")
             return table
     return None
 
@@ -295,7 +293,7 @@ def _turned(given: Grid, header: Row, corner: int, reading: Reading) -> RosterTa
         return None
     row, columns = next(headers(grid, reading))
     table = RosterTable(grid, row, columns, reading)
-    table.shape.notes.append("people run along the top, so a line's number counts them from the header's")
+    table.shape.say("people run along the top, so a line's number counts them from the header's")
     return table if table.is_whole else None
 
 

@@ -54,13 +54,13 @@ def command(
     from musterd.engine import Engine
     from musterd.planning.roster import ServiceLevel
     from musterd.report.headcount import plan_staff, policies_for
-    from musterd.transport.fees import FeeWatch
+    from musterd.transport.fees import fee_sentences
 
     level, notes = ServiceLevel(*target) if within or share else None, []
     if level and not (within and share):
         flag, default = ("--share", _SHARE) if within else ("--within", _WITHIN)
         notes.append(f"No {flag} was given, so it is {default}.")
-    FeeWatch(lambda words: notes.append(f"{words[0].upper()}{words[1:]}.")).see(stream.events, settings)
+    notes += fee_sentences(stream.events, settings)
     printing.warm(*(Engine(replace(settings, staffing=policy)) for policy in policies_for(level)))
     with progress.shown() as show:
         found = plan_staff(stream.events, settings, level, show)
